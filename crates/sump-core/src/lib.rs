@@ -1,0 +1,3 @@
+//! Pages, spaces and the marker behind sump. Internal: outside the API promise.
+
+pub mod object;

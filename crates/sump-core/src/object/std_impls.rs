@@ -1,0 +1,1 @@
+//! [`Trace`](super::Trace) for the standard library.

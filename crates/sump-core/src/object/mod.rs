@@ -4,5 +4,6 @@ mod std_impls;
 mod trace;
 mod visitor;
 
+pub use std_impls::Untraced;
 pub use trace::{Rebrand, Trace};
 pub use visitor::{Visitor, VisitorMut};

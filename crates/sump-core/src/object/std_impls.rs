@@ -1,1 +1,0 @@
-//! [`Trace`](super::Trace) for the standard library.

@@ -1,0 +1,10 @@
+//! [`Trace`](super::Trace) for the standard library.
+//!
+//! A type is a *container* if it owns its contents alone and cannot change them while it is
+//! shared. Every other type is a *leaf*, which must be `'static` and so can hold no edge.
+
+mod containers;
+mod leaves;
+mod untraced;
+
+pub use untraced::Untraced;

@@ -1,1 +1,75 @@
-//! The `Trace` derive for sump.
+//! The `Trace` derive for sump. Use it as `sump::Trace`.
+//!
+//! A macro sees only spelling, and aliases and macros can make a type look like any other. So
+//! spelling here only chooses bounds and words errors. Whatever soundness needs is left in the
+//! output for the compiler to prove about the real fields.
+
+mod input;
+mod params;
+mod rebrand;
+mod spelling;
+mod trace;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{DeriveInput, parse_macro_input};
+
+use input::Input;
+
+/// Lets a struct or an enum live in a heap, by implementing `Trace` and `Rebrand` for it.
+///
+/// # Fields
+///
+/// Every field implements `Trace`, or is a `PhantomData`, or is marked `#[trace(skip)]`. A skipped
+/// field may have any `'static` type, which rules out an edge. Its destructor runs as usual.
+///
+/// # Parameters
+///
+/// The type has at most one lifetime, of any name, and that is the heap's brand. A type without
+/// one can live in any heap.
+///
+/// | A type parameter that is | must be | and may hold edges |
+/// |---|---|---|
+/// | declared `'static`, or used in a skipped field | `'static`, and `Trace` if it is traced | no |
+/// | any other | `Trace` | yes |
+///
+/// A parameter is not traced where the standard library's types ignore it: as a map's key or
+/// hasher, in a set, a `Cell`, an `Rc`, a function pointer and so on. Declare those `'static`.
+///
+/// # Destructors
+///
+/// A type that may hold edges, having a brand or a parameter that is not `'static`, cannot
+/// implement `Drop`: its neighbours may be gone by the time it dies. Give the destructor to the
+/// type of an edge-free field. The derive adds no `Drop`, so `Copy` and destructuring work.
+#[proc_macro_derive(Trace, attributes(trace))]
+pub fn derive_trace(item: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let item = parse_macro_input!(item as DeriveInput);
+    expand(&item).unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
+fn expand(item: &DeriveInput) -> syn::Result<TokenStream> {
+    let input = Input::parse(item)?;
+    let trace = trace::implement(&input);
+    let rebrand = rebrand::implement(&input);
+    let drop_guard = input.params.may_hold_edges().then(|| forbid_drop(&input));
+    Ok(quote! {
+        const _: () = {
+            #trace
+            #rebrand
+            #drop_guard
+        };
+    })
+}
+
+/// Two implementations that overlap if the type implements `Drop`. The compiler's error can quote
+/// nothing of ours but the trait's name, so the name carries the advice.
+fn forbid_drop(input: &Input) -> TokenStream {
+    let name = input.name;
+    let (params, arguments, bounds) = input.generics.split_for_impl();
+    let advice = quote!(TypeWithEdgesCannotImplementDrop_MoveTheDestructorToAnEdgeFreeField);
+    quote::quote_spanned! {spelling::generated_at(name)=>
+        trait #advice {}
+        impl<T: ?::core::marker::Sized + ::core::ops::Drop> #advice for T {}
+        impl #params #advice for #name #arguments #bounds {}
+    }
+}

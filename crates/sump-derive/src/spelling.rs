@@ -1,0 +1,113 @@
+//! Guesses about a type from how it is written. A wrong guess can cost a compile error, no more.
+
+use proc_macro2::{Span, TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::spanned::Spanned;
+use syn::visit::{self, Visit};
+use syn::{GenericArgument, Ident, Lifetime, PathArguments, PathSegment, Type, TypePath};
+
+/// A span for generated code, whose errors point at `source` and whose lints are not the user's.
+pub fn generated_at(source: &impl Spanned) -> Span {
+    Span::mixed_site().located_at(source.span())
+}
+
+/// `ty` without parentheses, or the invisible ones that `macro_rules` puts round a `$ty`.
+pub fn bare(mut ty: &Type) -> &Type {
+    loop {
+        ty = match ty {
+            Type::Group(group) => &group.elem,
+            Type::Paren(paren) => &paren.elem,
+            _ => return ty,
+        }
+    }
+}
+
+pub fn is_phantom(ty: &Type) -> bool {
+    let Type::Path(ty) = bare(ty) else { return false };
+    ty.path.segments.last().is_some_and(|last| last.ident == "PhantomData")
+}
+
+pub fn is_borrowed_for(ty: &Type, lifetime: &Lifetime) -> bool {
+    matches!(bare(ty), Type::Reference(ty) if ty.lifetime.as_ref() == Some(lifetime))
+}
+
+pub fn mentions_word(syntax: &impl ToTokens, word: &str) -> bool {
+    any_word(syntax.to_token_stream(), &|_, found| found == word)
+}
+
+pub fn mentions_lifetime(ty: &Type, lifetime: &Lifetime) -> bool {
+    any_word(ty.to_token_stream(), &|before, word| before == Some('\'') && *word == lifetime.ident)
+}
+
+pub fn mentions_param(ty: &Type, param: &Ident) -> bool {
+    any_word(ty.to_token_stream(), &|before, word| {
+        !matches!(before, Some('\'' | ':')) && word == param
+    })
+}
+
+/// Tests each word, with the punctuation just before it. Tokens reach into macro calls too.
+fn any_word(tokens: TokenStream, test: &impl Fn(Option<char>, &Ident) -> bool) -> bool {
+    let mut previous = None;
+    tokens.into_iter().any(|token| {
+        let before = previous.take();
+        match token {
+            TokenTree::Ident(word) => return test(before, &word),
+            TokenTree::Group(group) => return any_word(group.stream(), test),
+            TokenTree::Punct(punct) => previous = Some(punct.as_char()),
+            TokenTree::Literal(_) => {}
+        }
+        false
+    })
+}
+
+/// Whether tracing `ty` needs `param` to implement `Trace`.
+pub fn traces_param(ty: &Type, param: &Ident) -> bool {
+    let mut search = TracedParam { param, found: false };
+    search.visit_type(ty);
+    search.found
+}
+
+struct TracedParam<'a> {
+    param: &'a Ident,
+    found: bool,
+}
+
+impl Visit<'_> for TracedParam<'_> {
+    fn visit_type(&mut self, ty: &Type) {
+        match ty {
+            Type::Path(TypePath { qself: None, path }) => {
+                self.found |= path.is_ident(self.param);
+                let Some(last) = path.segments.last() else { return };
+                for (position, argument) in type_arguments(last).enumerate() {
+                    if is_traced_argument(&last.ident, position) {
+                        self.visit_type(argument);
+                    }
+                }
+            }
+            Type::Macro(_) => self.found |= mentions_param(ty, self.param),
+            Type::Path(_) | Type::Reference(_) | Type::BareFn(_) => {}
+            _ => visit::visit_type(self, ty),
+        }
+    }
+}
+
+fn type_arguments(segment: &PathSegment) -> impl Iterator<Item = &Type> {
+    let arguments = match &segment.arguments {
+        PathArguments::AngleBracketed(list) => Some(&list.args),
+        _ => None,
+    };
+    arguments.into_iter().flatten().filter_map(|argument| match argument {
+        GenericArgument::Type(ty) => Some(ty),
+        _ => None,
+    })
+}
+
+/// Whether the well-known type called `container` traces its type argument at `position`.
+fn is_traced_argument(container: &Ident, position: usize) -> bool {
+    match container.to_string().as_str() {
+        "HashMap" | "BTreeMap" => position == 1,
+        "HashSet" | "BTreeSet" | "BinaryHeap" | "Cell" | "RefCell" | "OnceCell" | "OnceLock"
+        | "Mutex" | "RwLock" | "Rc" | "Arc" | "Weak" | "Cow" | "Untraced" => false,
+        _ => true,
+    }
+}

@@ -1,0 +1,123 @@
+//! Writes the implementation of `Trace`.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use syn::{Ident, Lifetime, parse_quote};
+
+use crate::input::{Field, Input, Role, Variant};
+use crate::spelling::generated_at;
+
+pub fn implement(input: &Input) -> TokenStream {
+    let mut generics = input.generics.clone();
+    let brand = input.params.brand.clone().unwrap_or_else(|| {
+        generics.params.insert(0, parse_quote!('__gc));
+        parse_quote!('__gc)
+    });
+    let predicates = &mut generics.make_where_clause().predicates;
+    let mut traced_params = Vec::new();
+    for param in &input.params.types {
+        let name = &param.name;
+        if param.is_static {
+            predicates.push(parse_quote!(#name: 'static));
+        }
+        if param.is_traced {
+            predicates.push(parse_quote!(#name: ::sump::Trace<#brand>));
+            traced_params.push(name);
+        }
+    }
+
+    // Asking the fields would make the constant of a recursive type depend on itself. Without a
+    // brand of its own, a type can name an edge only through a parameter.
+    let has_edges = match input.params.brand {
+        Some(_) => quote!(true),
+        None => quote!(false #(|| <#traced_params as ::sump::Trace<#brand>>::HAS_EDGES)*),
+    };
+
+    let visitor = Ident::new("__visitor", Span::mixed_site());
+    let body = |access| Method { access, brand: &brand, visitor: &visitor }.body(&input.variants);
+    let (shared, exclusive) = (body(Access::Shared), body(Access::Exclusive));
+    let name = input.name;
+    let (_, arguments, _) = input.generics.split_for_impl();
+    let (params, _, bounds) = generics.split_for_impl();
+    quote! {
+        #[automatically_derived]
+        unsafe impl #params ::sump::Trace<#brand> for #name #arguments #bounds {
+            const HAS_EDGES: bool = #has_edges;
+
+            #[inline]
+            fn trace<__V: ::sump::Visitor>(&self, #visitor: &mut __V) {
+                #shared
+            }
+
+            #[inline]
+            fn trace_mut<__V: ::sump::VisitorMut>(&mut self, #visitor: &mut __V) {
+                fn skipped_field_must_be_static<T: ?::core::marker::Sized + 'static>(_: &mut T) {}
+                #exclusive
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Access {
+    Shared,
+    Exclusive,
+}
+
+/// `trace` or `trace_mut`.
+struct Method<'a> {
+    access: Access,
+    brand: &'a Lifetime,
+    visitor: &'a Ident,
+}
+
+impl Method<'_> {
+    fn body(&self, variants: &[Variant]) -> TokenStream {
+        let arms = variants.iter().map(|variant| self.arm(variant));
+        quote!(match *self { #(#arms)* })
+    }
+
+    /// The pattern has no `..`, so a field that a later attribute macro adds is an error.
+    fn arm(&self, variant: &Variant) -> TokenStream {
+        let name = variant.name.iter();
+        let mode = match self.access {
+            Access::Shared => quote!(ref),
+            Access::Exclusive => quote!(ref mut),
+        };
+        let (mut patterns, mut statements) = (Vec::new(), Vec::new());
+        for (index, field) in variant.fields.iter().enumerate() {
+            let member = &field.member;
+            let value = format_ident!("__field{index}", span = generated_at(field.ty));
+            patterns.push(quote!(#member: #mode #value));
+            statements.push(self.statement(variant, field, &value));
+        }
+        quote!(Self #(::#name)* { #(#patterns),* } => { #(#statements)* })
+    }
+
+    /// Untraced fields are checked in `trace_mut`, because `&mut` is invariant: behind `&`, a
+    /// `fn(&'gc T)` would pass as its `'static` supertype.
+    fn statement(&self, variant: &Variant, field: &Field, value: &Ident) -> TokenStream {
+        let Self { access, brand, visitor } = self;
+        let span = value.span();
+        match (field.role, access) {
+            (Role::Traced, Access::Shared) => {
+                let label = variant.label(field);
+                quote_spanned! {span=>
+                    ::sump::Visitor::field(#visitor, #label);
+                    ::sump::Trace::<#brand>::trace(#value, #visitor);
+                }
+            }
+            (Role::Traced, Access::Exclusive) => {
+                quote_spanned!(span=> ::sump::Trace::<#brand>::trace_mut(#value, #visitor);)
+            }
+            (Role::Skipped, Access::Exclusive) => {
+                quote_spanned!(span=> skipped_field_must_be_static(#value);)
+            }
+            // A raw pointer, because a reference would coerce through `Deref`.
+            (Role::Phantom, Access::Exclusive) => {
+                quote_spanned!(span=> let _: *mut ::core::marker::PhantomData<_> = #value;)
+            }
+            (Role::Skipped | Role::Phantom, Access::Shared) => TokenStream::new(),
+        }
+    }
+}

@@ -68,6 +68,10 @@ impl<'a> Input<'a> {
         }
         Ok(Self { name: &item.ident, generics: &item.generics, params, variants })
     }
+
+    pub fn fields(&self) -> impl Iterator<Item = &Field<'a>> {
+        self.variants.iter().flat_map(|variant| &variant.fields)
+    }
 }
 
 impl<'a> Variant<'a> {

@@ -9,6 +9,7 @@ mod params;
 mod rebrand;
 mod spelling;
 mod trace;
+mod untraced;
 
 use proc_macro2::TokenStream;
 use quote::quote;

@@ -10,7 +10,7 @@ use syn::{
 };
 
 use crate::input::{Field, Role};
-use crate::spelling;
+use crate::{spelling, untraced};
 
 pub struct Params {
     pub brand: Option<Lifetime>,
@@ -33,7 +33,7 @@ impl Params {
             let is_static = is_declared_static(param, generics)
                 || types_of(Role::Skipped).any(|ty| spelling::mentions_param(ty, name));
             let is_traced =
-                !is_static || types_of(Role::Traced).any(|ty| spelling::traces_param(ty, name));
+                !is_static || types_of(Role::Traced).any(|ty| untraced::traces_param(ty, name));
             Param { name: name.clone(), is_static, is_traced }
         });
         Ok(Self { brand: brand(generics)?, types: types.collect() })

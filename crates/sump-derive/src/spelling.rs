@@ -3,8 +3,7 @@
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::spanned::Spanned;
-use syn::visit::{self, Visit};
-use syn::{GenericArgument, Ident, Lifetime, PathArguments, PathSegment, Type, TypePath};
+use syn::{GenericArgument, Ident, Lifetime, PathArguments, PathSegment, Type};
 
 /// A span for generated code, whose errors point at `source` and whose lints are not the user's.
 pub fn generated_at(source: &impl Spanned) -> Span {
@@ -60,38 +59,7 @@ fn any_word(tokens: TokenStream, test: &impl Fn(Option<char>, &Ident) -> bool) -
     })
 }
 
-/// Whether tracing `ty` needs `param` to implement `Trace`.
-pub fn traces_param(ty: &Type, param: &Ident) -> bool {
-    let mut search = TracedParam { param, found: false };
-    search.visit_type(ty);
-    search.found
-}
-
-struct TracedParam<'a> {
-    param: &'a Ident,
-    found: bool,
-}
-
-impl Visit<'_> for TracedParam<'_> {
-    fn visit_type(&mut self, ty: &Type) {
-        match ty {
-            Type::Path(TypePath { qself: None, path }) => {
-                self.found |= path.is_ident(self.param);
-                let Some(last) = path.segments.last() else { return };
-                for (position, argument) in type_arguments(last).enumerate() {
-                    if is_traced_argument(&last.ident, position) {
-                        self.visit_type(argument);
-                    }
-                }
-            }
-            Type::Macro(_) => self.found |= mentions_param(ty, self.param),
-            Type::Path(_) | Type::Reference(_) | Type::BareFn(_) => {}
-            _ => visit::visit_type(self, ty),
-        }
-    }
-}
-
-fn type_arguments(segment: &PathSegment) -> impl Iterator<Item = &Type> {
+pub fn type_arguments(segment: &PathSegment) -> impl Iterator<Item = &Type> {
     let arguments = match &segment.arguments {
         PathArguments::AngleBracketed(list) => Some(&list.args),
         _ => None,
@@ -100,14 +68,4 @@ fn type_arguments(segment: &PathSegment) -> impl Iterator<Item = &Type> {
         GenericArgument::Type(ty) => Some(ty),
         _ => None,
     })
-}
-
-/// Whether the well-known type called `container` traces its type argument at `position`.
-fn is_traced_argument(container: &Ident, position: usize) -> bool {
-    match container.to_string().as_str() {
-        "HashMap" | "BTreeMap" => position == 1,
-        "HashSet" | "BTreeSet" | "BinaryHeap" | "Cell" | "RefCell" | "OnceCell" | "OnceLock"
-        | "Mutex" | "RwLock" | "Rc" | "Arc" | "Weak" | "Cow" | "Untraced" => false,
-        _ => true,
-    }
 }

@@ -6,6 +6,7 @@ use syn::{Ident, Lifetime, parse_quote};
 
 use crate::input::{Field, Input, Role, Variant};
 use crate::spelling::generated_at;
+use crate::untraced::explain_hidden_edges;
 
 pub fn implement(input: &Input) -> TokenStream {
     let mut generics = input.generics.clone();
@@ -36,6 +37,8 @@ pub fn implement(input: &Input) -> TokenStream {
     let visitor = Ident::new("__visitor", Span::mixed_site());
     let body = |access| Method { access, brand: &brand, visitor: &visitor }.body(&input.variants);
     let (shared, exclusive) = (body(Access::Shared), body(Access::Exclusive));
+    let advice = input.fields().filter(|field| field.role == Role::Traced);
+    let advice = advice.map(|field| explain_hidden_edges(field.ty, &brand));
     let name = input.name;
     let (_, arguments, _) = input.generics.split_for_impl();
     let (params, _, bounds) = generics.split_for_impl();
@@ -46,6 +49,7 @@ pub fn implement(input: &Input) -> TokenStream {
 
             #[inline]
             fn trace<__V: ::sump::Visitor>(&self, #visitor: &mut __V) {
+                #(#advice)*
                 #shared
             }
 

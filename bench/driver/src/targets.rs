@@ -1,0 +1,124 @@
+//! sump's performance targets, as data.
+//!
+//! sump runs as a user gets it, on the system allocator, and so do `Box` and `Rc`. A rival collector
+//! is taken at its best, over its settings and both allocators.
+
+use crate::catalogue::Catalogue;
+use crate::figure::Bound::{self, AtLeast, AtMost, Below};
+use crate::figure::Figure;
+use crate::job::Counter::{Instructions, SystemCalls};
+use crate::job::{Allocator, Job, Program};
+
+pub const MIB: f64 = (1 << 20) as f64;
+const DEFAULT: &str = "generational";
+const GC_ARENA: &[&str] = &["gc-arena", "gc-arena-stw"];
+const RUST_COLLECTORS: &[&str] = &["gc-arena", "gc-arena-stw", "rust-cc", "dumpster"];
+
+pub struct Target {
+    /// Parts joined by `/`; any of them select the target.
+    pub name: String,
+    pub description: &'static str,
+    pub figure: Figure,
+    pub bound: Bound,
+}
+
+pub fn all(catalogue: &Catalogue) -> Vec<Target> {
+    let of = |figure, workload, contender| {
+        Figure::Best(figure, catalogue.find(workload, &[contender], &[Allocator::System]))
+    };
+    let time = |workload, contender| of("seconds", workload, contender);
+    let rss = |workload, contender| of("peak_rss", workload, contender);
+    let best_time = |workload, rivals| {
+        Figure::Best("seconds", catalogue.find(workload, rivals, &Allocator::ALL))
+    };
+    let probe = |figure, name, collector, size| {
+        Figure::Best(figure, vec![Job::new(name, collector, Program::Probe(size))])
+    };
+    let count = |counter, name| {
+        Figure::Best("count", vec![Job::new(name, DEFAULT, Program::Counted(counter))])
+    };
+    let in_mib = |bytes: Figure| bytes / Figure::Constant(MIB);
+
+    let mut targets = Vec::new();
+    let mut add = |name: &[&str], description, figure, bound| {
+        targets.push(Target { name: name.join("/"), description, figure, bound });
+    };
+
+    add(
+        &["trees", DEFAULT, "time"],
+        "time / Box's",
+        time("trees", DEFAULT) / time("trees", "box"),
+        AtMost(0.35),
+    );
+    add(&["trees", DEFAULT, "rss"], "peak RSS, MiB", in_mib(rss("trees", DEFAULT)), AtMost(48.0));
+    add(
+        &["cache", DEFAULT, "time"],
+        "time / Rc's",
+        time("cache", DEFAULT) / time("cache", "rc"),
+        AtMost(1.0),
+    );
+    add(
+        &["cache", DEFAULT, "rss"],
+        "peak RSS / Rc's",
+        rss("cache", DEFAULT) / rss("cache", "rc"),
+        AtMost(1.25),
+    );
+    for workload in ["splay", "cycles"] {
+        let ratio = time(workload, DEFAULT) / best_time(workload, RUST_COLLECTORS);
+        add(&[workload, DEFAULT, "time"], "time / the fastest Rust collector's", ratio, Below(1.0));
+    }
+    for workload in ["trees", "cache", "splay"] {
+        for collector in ["mark-sweep", "copying"] {
+            let ratio = time(workload, collector) / best_time(workload, GC_ARENA);
+            add(&[workload, collector, "time"], "time / gc-arena's best", ratio, AtMost(0.5));
+        }
+    }
+    add(
+        &["dom", DEFAULT, "time"],
+        "time / Rc<RefCell>'s",
+        time("dom", DEFAULT) / time("dom", "rc"),
+        AtMost(1.0),
+    );
+
+    let marking = |threads| probe("seconds", "marking", "mark-sweep", threads);
+    add(
+        &["marking", "mark-sweep"],
+        "16M nodes: one thread's time / two's",
+        marking(1) / marking(2),
+        AtLeast(1.6),
+    );
+
+    for collector in [DEFAULT, "mark-sweep", "copying"] {
+        // The smaller tree is about 100 MB, which is already several times a last-level cache.
+        let each = |figure, nodes| {
+            probe(figure, "live-tree", collector, nodes) / Figure::Constant(nodes as f64)
+        };
+        let growth = |figure| each(figure, 40_000_000) / each(figure, 4_000_000);
+        add(
+            &["scaling", collector, "time"],
+            "time a live node, 40M / 4M",
+            growth("seconds"),
+            AtMost(1.5),
+        );
+        // Linear, with a tenth for where in a collection cycle the tree happens to end.
+        add(
+            &["scaling", collector, "rss"],
+            "peak RSS a live node, 40M / 4M",
+            growth("peak_rss"),
+            AtMost(1.1),
+        );
+    }
+
+    let overhead = count(Instructions, "idle-mutate") - count(Instructions, "bare-closure");
+    add(&["idle-mutate"], "instructions beyond the closure's", overhead, AtMost(15.0));
+    add(
+        &["empty-heap"],
+        "system calls to make and drop one",
+        count(SystemCalls, "empty-heaps"),
+        AtMost(0.0),
+    );
+    let small_heaps = in_mib(probe("peak_rss", "small-heaps", DEFAULT, 2_000));
+    add(&["small-heaps"], "peak RSS of 2,000, MiB", small_heaps, Below(256.0));
+
+    targets
+}

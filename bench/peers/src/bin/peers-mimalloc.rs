@@ -1,0 +1,8 @@
+//! The peers' worker, on mimalloc.
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    bench_peers::main()
+}

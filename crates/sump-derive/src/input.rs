@@ -1,14 +1,19 @@
 //! The type under the derive, and the mistakes that show in its declaration.
 
 use syn::ext::IdentExt;
-use syn::{Attribute, Data, DeriveInput, Error, Fields, Generics, Ident, Member, Result, Type};
+use syn::{
+    Attribute, Data, DeriveInput, Error, Fields, Generics, Ident, Member, Path, Result, Type,
+    parse_quote,
+};
 
 use crate::params::Params;
-use crate::spelling;
+use crate::{bounds, spelling};
 
 pub struct Input<'a> {
-    pub name: &'a Ident,
-    pub generics: &'a Generics,
+    /// The type with its parameters as arguments: `Node<'gc, T>`.
+    pub self_type: Path,
+    /// Every bound is in the `where` clause.
+    pub generics: Generics,
     pub params: Params,
     /// A struct has one, without a name.
     pub variants: Vec<Variant<'a>>,
@@ -66,7 +71,10 @@ impl<'a> Input<'a> {
         for field in fields {
             field.check_brand(&params)?;
         }
-        Ok(Self { name: &item.ident, generics: &item.generics, params, variants })
+        let (name, (_, arguments, _)) = (&item.ident, item.generics.split_for_impl());
+        let self_type = parse_quote!(#name #arguments);
+        let generics = bounds::normalise(&item.generics, &params, &self_type);
+        Ok(Self { self_type, generics, params, variants })
     }
 
     pub fn fields(&self) -> impl Iterator<Item = &Field<'a>> {

@@ -4,6 +4,7 @@
 //! spelling here only chooses bounds and words errors. Whatever soundness needs is left in the
 //! output for the compiler to prove about the real fields.
 
+mod bounds;
 mod input;
 mod params;
 mod rebrand;
@@ -65,12 +66,12 @@ fn expand(item: &DeriveInput) -> syn::Result<TokenStream> {
 /// Two implementations that overlap if the type implements `Drop`. The compiler's error can quote
 /// nothing of ours but the trait's name, so the name carries the advice.
 fn forbid_drop(input: &Input) -> TokenStream {
-    let name = input.name;
-    let (params, arguments, bounds) = input.generics.split_for_impl();
+    let self_type = &input.self_type;
+    let (params, _, bounds) = input.generics.split_for_impl();
     let advice = quote!(TypeWithEdgesCannotImplementDrop_MoveTheDestructorToAnEdgeFreeField);
-    quote::quote_spanned! {spelling::generated_at(name)=>
+    quote::quote_spanned! {spelling::generated_at(self_type)=>
         trait #advice {}
         impl<T: ?::core::marker::Sized + ::core::ops::Drop> #advice for T {}
-        impl #params #advice for #name #arguments #bounds {}
+        impl #params #advice for #self_type #bounds {}
     }
 }

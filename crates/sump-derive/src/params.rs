@@ -3,10 +3,8 @@
 //! Only parameters are bounded. A bound on a field's type would send the compiler round in circles
 //! on a recursive type, and would turn a mistake into an implementation that never applies.
 
-use syn::punctuated::Punctuated;
 use syn::{
-    Error, Generics, Ident, Lifetime, Result, Token, Type, TypeParam, TypeParamBound,
-    WherePredicate,
+    Error, Generics, Ident, Lifetime, Result, Type, TypeParam, TypeParamBound, WherePredicate,
 };
 
 use crate::input::{Field, Role};
@@ -23,6 +21,8 @@ pub struct Param {
     pub is_static: bool,
     /// It must implement `Trace`. Always so unless it is `'static`.
     pub is_traced: bool,
+    /// It is `'static` and the user has required `Trace`, so a second bound would be ambiguous.
+    pub is_declared_trace: bool,
 }
 
 impl Params {
@@ -30,11 +30,13 @@ impl Params {
         let types_of = |role| fields.iter().filter(move |f| f.role == role).map(|f| f.ty);
         let types = generics.type_params().map(|param| {
             let name = &param.ident;
-            let is_static = is_declared_static(param, generics)
+            let bounds = declared_bounds(param, generics);
+            let is_static = bounds.iter().copied().any(is_static_bound)
                 || types_of(Role::Skipped).any(|ty| spelling::mentions_param(ty, name));
             let is_traced =
                 !is_static || types_of(Role::Traced).any(|ty| untraced::traces_param(ty, name));
-            Param { name: name.clone(), is_static, is_traced }
+            let is_declared_trace = is_static && bounds.into_iter().any(is_trace_bound);
+            Param { name: name.clone(), is_static, is_traced, is_declared_trace }
         });
         Ok(Self { brand: brand(generics)?, types: types.collect() })
     }
@@ -76,16 +78,25 @@ fn brand(generics: &Generics) -> Result<Option<Lifetime>> {
     }
 }
 
-fn is_declared_static(param: &TypeParam, generics: &Generics) -> bool {
-    let has_static = |bounds: &Punctuated<TypeParamBound, Token![+]>| {
-        bounds.iter().any(|bound| matches!(bound, TypeParamBound::Lifetime(l) if is_static(l)))
+/// The bounds that the user put on `param`, inline or in the `where` clause.
+fn declared_bounds<'a>(param: &'a TypeParam, generics: &'a Generics) -> Vec<&'a TypeParamBound> {
+    let is_param = |ty: &Type| match spelling::bare(ty) {
+        Type::Path(ty) => ty.path.is_ident(&param.ident),
+        _ => false,
     };
-    let is_param =
-        |ty: &Type| matches!(spelling::bare(ty), Type::Path(ty) if ty.path.is_ident(&param.ident));
-    has_static(&param.bounds)
-        || predicates(generics).any(|predicate| {
-            matches!(predicate, WherePredicate::Type(p) if is_param(&p.bounded_ty) && has_static(&p.bounds))
-        })
+    let later = predicates(generics).filter_map(|predicate| match predicate {
+        WherePredicate::Type(it) if is_param(&it.bounded_ty) => Some(&it.bounds),
+        _ => None,
+    });
+    param.bounds.iter().chain(later.flatten()).collect()
+}
+
+fn is_static_bound(bound: &TypeParamBound) -> bool {
+    matches!(bound, TypeParamBound::Lifetime(lifetime) if is_static(lifetime))
+}
+
+fn is_trace_bound(bound: &TypeParamBound) -> bool {
+    matches!(bound, TypeParamBound::Trait(bound) if spelling::ends_in(&bound.path, "Trace"))
 }
 
 fn predicates(generics: &Generics) -> impl Iterator<Item = &WherePredicate> {

@@ -3,7 +3,7 @@
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::spanned::Spanned;
-use syn::{GenericArgument, Ident, Lifetime, PathArguments, PathSegment, Type};
+use syn::{GenericArgument, Ident, Lifetime, Path, PathArguments, PathSegment, Type};
 
 /// A span for generated code, whose errors point at `source` and whose lints are not the user's.
 pub fn generated_at(source: &impl Spanned) -> Span {
@@ -22,8 +22,11 @@ pub fn bare(mut ty: &Type) -> &Type {
 }
 
 pub fn is_phantom(ty: &Type) -> bool {
-    let Type::Path(ty) = bare(ty) else { return false };
-    ty.path.segments.last().is_some_and(|last| last.ident == "PhantomData")
+    matches!(bare(ty), Type::Path(ty) if ends_in(&ty.path, "PhantomData"))
+}
+
+pub fn ends_in(path: &Path, name: &str) -> bool {
+    path.segments.last().is_some_and(|last| last.ident == name)
 }
 
 pub fn is_borrowed_for(ty: &Type, lifetime: &Lifetime) -> bool {

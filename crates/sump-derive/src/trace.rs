@@ -15,23 +15,22 @@ pub fn implement(input: &Input) -> TokenStream {
         parse_quote!('__gc)
     });
     let predicates = &mut generics.make_where_clause().predicates;
-    let mut traced_params = Vec::new();
     for param in &input.params.types {
         let name = &param.name;
         if param.is_static {
             predicates.push(parse_quote!(#name: 'static));
         }
-        if param.is_traced {
+        if param.is_traced && !param.is_declared_trace {
             predicates.push(parse_quote!(#name: ::sump::Trace<#brand>));
-            traced_params.push(name);
         }
     }
 
     // Asking the fields would make the constant of a recursive type depend on itself. Without a
-    // brand of its own, a type can name an edge only through a parameter.
+    // brand of its own, a type can name an edge only through a parameter that is not `'static`.
+    let branded = input.params.branded();
     let has_edges = match input.params.brand {
         Some(_) => quote!(true),
-        None => quote!(false #(|| <#traced_params as ::sump::Trace<#brand>>::HAS_EDGES)*),
+        None => quote!(false #(|| <#branded as ::sump::Trace<#brand>>::HAS_EDGES)*),
     };
 
     let visitor = Ident::new("__visitor", Span::mixed_site());
@@ -39,12 +38,11 @@ pub fn implement(input: &Input) -> TokenStream {
     let (shared, exclusive) = (body(Access::Shared), body(Access::Exclusive));
     let advice = input.fields().filter(|field| field.role == Role::Traced);
     let advice = advice.map(|field| explain_hidden_edges(field.ty, &brand));
-    let name = input.name;
-    let (_, arguments, _) = input.generics.split_for_impl();
+    let self_type = &input.self_type;
     let (params, _, bounds) = generics.split_for_impl();
     quote! {
         #[automatically_derived]
-        unsafe impl #params ::sump::Trace<#brand> for #name #arguments #bounds {
+        unsafe impl #params ::sump::Trace<#brand> for #self_type #bounds {
             const HAS_EDGES: bool = #has_edges;
 
             #[inline]

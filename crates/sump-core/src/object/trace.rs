@@ -16,7 +16,7 @@ use super::{Visitor, VisitorMut};
 ///    nothing that such a reference can change. `trace_mut` moves and frees nothing.
 /// 4. The value's destructor does not follow an edge: its target may have gone.
 /// 5. If [`HAS_EDGES`](Self::HAS_EDGES) is false, no value of the type holds an edge or a cell
-///    that could hold one.
+///    that could hold one. If it is true, the type implements `Trace` for one brand only.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be stored in a sump heap",
     label = "`{Self}` does not implement `Trace`",
@@ -24,7 +24,7 @@ use super::{Visitor, VisitorMut};
     note = "for a field that holds no `Gc`, add `#[trace(skip)]`"
 )]
 pub unsafe trait Trace<'gc>: Rebrand<'gc, Branded = Self> {
-    /// Whether a value of this type may hold an edge. `true` is always sound.
+    /// Whether a value of this type may hold an edge.
     const HAS_EDGES: bool;
 
     /// Reports each edge to a visitor that only reads.

@@ -1,6 +1,10 @@
 //! The callers of [`Trace`].
 
-use super::Trace;
+use std::marker::PhantomData;
+use std::ops::Range;
+use std::ptr::NonNull;
+
+use super::{CellState, EdgeWord, Object, Slot, Trace};
 
 /// Reads the edges that [`Trace::trace`] reports.
 ///
@@ -13,8 +17,43 @@ pub unsafe trait Visitor: Sized {
     fn field(&mut self, _name: &'static str) {}
 
     /// Reports the edges of every element. The visitor may split a long slice and finish it later.
+    #[inline(always)]
     fn slice<'gc, T: Trace<'gc>>(&mut self, elements: &[T]) {
-        elements.iter().for_each(|element| element.trace(self));
+        if T::HAS_EDGES {
+            // SAFETY: by `Trace`'s contract the slice is part of the value being traced.
+            unsafe { self.pieces::<Elements<T>>(NonNull::from(elements).cast(), elements.len()) }
+        }
+    }
+
+    /// Reports an edge to a live object.
+    #[doc(hidden)]
+    unsafe fn edge(&mut self, target: Object);
+
+    /// Reports a word that holds null or an edge to a live object, and may change.
+    #[doc(hidden)]
+    #[inline(always)]
+    unsafe fn member(&mut self, word: &EdgeWord) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            if let Some(target) = word.target() {
+                self.edge(target);
+            }
+        }
+    }
+
+    /// Reports a cell, whose edges `contents` reports.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn cell(&mut self, _state: &CellState, contents: impl FnOnce(&mut Self)) {
+        contents(self);
+    }
+
+    /// Reports `count` pieces at `base`, which is part of the value being traced.
+    #[doc(hidden)]
+    #[inline(always)]
+    unsafe fn pieces<P: Pieces>(&mut self, base: NonNull<u8>, count: usize) {
+        // SAFETY: the caller's promise.
+        unsafe { P::trace(base, 0..count, self) }
     }
 }
 
@@ -23,4 +62,43 @@ pub unsafe trait Visitor: Sized {
 /// # Safety
 ///
 /// Only sump implements this trait.
-pub unsafe trait VisitorMut: Sized {}
+pub unsafe trait VisitorMut: Sized {
+    /// Reports a slot that holds an edge to a live object.
+    #[doc(hidden)]
+    unsafe fn edge(&mut self, slot: Slot);
+
+    /// Reports a slot that holds null or an edge to a live object, and that can be armed.
+    #[doc(hidden)]
+    unsafe fn member(&mut self, slot: Slot);
+
+    /// Reports a cell, whose edges `contents` reports.
+    #[doc(hidden)]
+    fn cell(&mut self, state: &CellState, contents: impl FnOnce(&mut Self));
+}
+
+/// A sequence that can be traced a part at a time.
+pub trait Pieces {
+    /// The bytes in one piece, as a measure of the work.
+    const BYTES: usize;
+
+    /// Reports the edges of the pieces in `range`.
+    ///
+    /// # Safety
+    ///
+    /// `base` is a live sequence of this kind, and has those pieces.
+    unsafe fn trace<V: Visitor>(base: NonNull<u8>, range: Range<usize>, visitor: &mut V);
+}
+
+struct Elements<T>(PhantomData<T>);
+
+impl<'gc, T: Trace<'gc>> Pieces for Elements<T> {
+    const BYTES: usize = size_of::<T>();
+
+    #[inline]
+    unsafe fn trace<V: Visitor>(base: NonNull<u8>, range: Range<usize>, visitor: &mut V) {
+        for index in range {
+            // SAFETY: the slice has this element.
+            T::trace(unsafe { base.cast::<T>().add(index).as_ref() }, visitor);
+        }
+    }
+}

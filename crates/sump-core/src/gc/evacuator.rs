@@ -1,0 +1,191 @@
+//! Moving live objects out of condemned blocks.
+//!
+//! A block's [kind](BlockKind) decides what happens to a reachable object in it: it is ignored,
+//! marked in place or copied. If there is no memory for a copy, its block becomes *retained* and
+//! the rest of its survivors are marked in place, so a collection never fails.
+
+use crate::object::{Footprint, Header, Object, Slot, SlotScanner};
+use crate::page::BlockKind;
+use crate::space::{Exclusive, is_marked, mark};
+
+/// The generation that a survivor is in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Age {
+    /// The next minor collection looks at it again.
+    Young,
+    /// Its cells are armed, since only a full collection looks at it again.
+    Old,
+}
+
+/// Where an evacuation puts its copies.
+///
+/// # Safety
+///
+/// `reserve` returns unused memory for the footprint, in a block that is `Old` or `ToSpace`.
+pub unsafe trait Destination {
+    /// Whether old objects are traced too, and marked in place.
+    const FULL: bool;
+    /// The age of an object that stays where it is.
+    const KEPT_AGE: Age;
+
+    /// Finds room for a copy of an object from a block of kind `from`.
+    fn reserve(&mut self, from: BlockKind, footprint: Footprint) -> Option<(Object, Age)>;
+
+    /// Hears of a finished copy.
+    ///
+    /// # Safety
+    ///
+    /// `copy` is a whole object, in memory from `reserve`.
+    #[inline(always)]
+    unsafe fn copied(&mut self, _copy: Object) {}
+}
+
+/// What an evacuation has done.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Work {
+    /// The objects that were copied or marked.
+    pub objects: u64,
+    /// The bytes that were copied.
+    pub moved_bytes: usize,
+    /// The bytes that were marked in retained blocks.
+    pub retained_bytes: usize,
+}
+
+/// An object that has just been reached, and whose edges have not been.
+#[derive(Clone, Copy)]
+pub(super) struct Grey {
+    pub object: Object,
+    pub header: Header,
+    pub age: Age,
+    pub moved: bool,
+}
+
+/// One evacuation, which copies depth first so that children land near their parents.
+pub struct Evacuator<D> {
+    /// Where the copies go.
+    pub destination: D,
+    /// What has been done so far.
+    pub work: Work,
+    pub(super) scanner: SlotScanner,
+}
+
+impl<D: Destination> Evacuator<D> {
+    /// Starts an evacuation.
+    pub fn new(destination: D) -> Self {
+        Evacuator { destination, work: Work::default(), scanner: SlotScanner::new() }
+    }
+
+    /// Evacuates all that `slot` reaches.
+    ///
+    /// # Safety
+    ///
+    /// The slot holds null or an edge. Every reachable object is in a block, the marks of those
+    /// that can be kept in place were clear at the start, and the program holds no reference into
+    /// the heap.
+    #[inline(always)]
+    pub unsafe fn evacuate(&mut self, slot: Slot) {
+        self.scanner.slots.push(slot);
+        // SAFETY: the caller's promise.
+        unsafe { self.drain(|_, _| {}) }
+    }
+
+    /// Evacuates all that the listed slots reach, and shows `scanned` each old object's slots.
+    pub(super) unsafe fn drain(&mut self, mut scanned: impl FnMut(Object, &[Slot])) {
+        while let Some(slot) = self.scanner.slots.pop() {
+            // SAFETY: as for `evacuate`, which holds for every slot of a reachable object.
+            if let Some(grey) = unsafe { self.forward(slot) } {
+                let first = self.scanner.slots.len();
+                // SAFETY: the object has just been reached.
+                unsafe { self.scan(grey) };
+                if grey.age == Age::Old {
+                    scanned(grey.object, &self.scanner.slots[first..]);
+                }
+            }
+        }
+    }
+
+    /// Makes `slot` point to where its target now is, and returns the target if it is new.
+    #[inline(always)]
+    pub(super) unsafe fn forward(&mut self, slot: Slot) -> Option<Grey> {
+        // SAFETY: as for `evacuate`.
+        unsafe {
+            let object = slot.word().target()?;
+            let kind = object.block().kind();
+            if kind == BlockKind::ToSpace || (kind == BlockKind::Old && !D::FULL) {
+                return None;
+            }
+            let header = object.header();
+            if let Some(copy) = header.forwarded() {
+                slot.word().redirect(copy);
+                return None;
+            }
+            if matches!(kind, BlockKind::Old | BlockKind::Retained) {
+                return self.keep(object, kind);
+            }
+            let footprint = object.footprint(header);
+            let Some((copy, age)) = self.destination.reserve(kind, footprint) else {
+                return self.retain(object);
+            };
+            object.move_to(copy, footprint);
+            slot.word().redirect(copy);
+            self.destination.copied(copy);
+            self.work.objects += 1;
+            self.work.moved_bytes += footprint.bytes();
+            Some(Grey { object: copy, header, age, moved: true })
+        }
+    }
+
+    /// Lists the slots of an object that has been reached.
+    #[inline(always)]
+    pub(super) unsafe fn scan(&mut self, grey: Grey) {
+        // SAFETY: the header was read before any forwarding, and nothing refers to the value.
+        unsafe {
+            if let Some(scan_slots) = grey.header.descriptor().scan_slots {
+                self.scanner.arming = grey.age == Age::Old;
+                scan_slots(grey.object, &mut self.scanner);
+            }
+        }
+    }
+
+    #[inline]
+    unsafe fn keep(&mut self, object: Object, kind: BlockKind) -> Option<Grey> {
+        // SAFETY: the object is reachable, and not forwarded.
+        let (header, footprint) = unsafe {
+            let header = mark::<Exclusive>(object)?;
+            (header, object.footprint(header))
+        };
+        self.work.objects += 1;
+        if kind == BlockKind::Retained && !footprint.is_large() {
+            self.work.retained_bytes += footprint.bytes();
+        }
+        Some(Grey { object, header, age: D::KEPT_AGE, moved: false })
+    }
+
+    #[cold]
+    unsafe fn retain(&mut self, object: Object) -> Option<Grey> {
+        // SAFETY: the object is reachable, and not forwarded.
+        unsafe {
+            let block = object.block();
+            block.set_kind(BlockKind::Retained);
+            block.marks().clear();
+            self.keep(object, BlockKind::Retained)
+        }
+    }
+}
+
+/// Where an object of a collected block is after a finished evacuation, if it survived.
+///
+/// # Safety
+///
+/// The object's block has not been reset or swept.
+#[inline]
+pub unsafe fn survivor(object: Object) -> Option<Object> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let kind = object.block().kind();
+        if matches!(kind, BlockKind::Old | BlockKind::Retained) && is_marked(object) {
+            return Some(object);
+        }
+        if kind == BlockKind::Old { None } else { object.header().forwarded() }
+    }
+}

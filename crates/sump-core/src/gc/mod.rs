@@ -1,0 +1,22 @@
+//! The parts that collectors are composed from.
+
+mod cheney;
+mod destructors;
+mod evacuator;
+mod marker;
+mod pacer;
+mod parallel;
+mod remembered;
+mod roots;
+mod verifier;
+mod write_log;
+
+pub use cheney::Cheney;
+pub use destructors::Destructors;
+pub use evacuator::{Age, Destination, Evacuator, Work, survivor};
+pub use marker::Marker;
+pub use pacer::{HeapGoal, NurserySizer, TenuringPolicy};
+pub use remembered::RememberedSet;
+pub use roots::{RootSlot, RootTable};
+pub use verifier::{VerifyError, verify};
+pub use write_log::{LoggedCell, WriteLog};

@@ -1,0 +1,146 @@
+//! Marking on several threads, with work stealing.
+//!
+//! A worker's stack is private, so pushing and popping cost no synchronisation. Between bursts it
+//! puts the bottom half, the oldest and so the largest tasks, on its *shelf* if that is empty. A
+//! worker that runs dry takes its own shelf back, or steals another's. Marking ends when no worker
+//! is busy and no shelf is full.
+
+use std::panic::resume_unwind;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::Duration;
+
+use super::Marker;
+use crate::object::{Deferred, Object};
+use crate::os::thread_cpu_time;
+use crate::space::{Exclusive, Shared};
+
+const BURST: usize = 1024;
+/// The most objects that one theft moves.
+const LARGEST_BATCH: usize = 4096;
+/// How often an idle worker yields before it starts to sleep between attempts.
+const YIELDS: usize = 200;
+const NAP: Duration = Duration::from_micros(50);
+
+struct Batch {
+    objects: Vec<Object>,
+    deferred: Vec<Deferred>,
+}
+
+#[derive(Default)]
+#[repr(align(128))]
+struct Shelf(Mutex<Option<Batch>>);
+
+impl Shelf {
+    fn lock(&self) -> MutexGuard<'_, Option<Batch>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+struct Team {
+    shelves: Vec<Shelf>,
+    /// Busy workers plus full shelves. A thief takes over the count of the shelf that it empties.
+    outstanding: AtomicUsize,
+    /// A `trace` has panicked, so `outstanding` will never reach zero.
+    failed: AtomicBool,
+}
+
+/// Finishes `marker`'s work with up to `threads - 1` helpers; with none if none can start.
+/// Returns the number of objects marked and the helpers' processor time.
+///
+/// # Safety
+///
+/// As for [`Marker::mark_from`].
+pub(super) unsafe fn finish(mut marker: Marker, threads: usize) -> (u64, Duration) {
+    let team = &Team {
+        shelves: (0..threads).map(|_| Shelf::default()).collect(),
+        outstanding: AtomicUsize::new(1),
+        failed: AtomicBool::new(false),
+    };
+    thread::scope(|scope| {
+        let start_helper = |index| {
+            let help = move || {
+                let mut marker = Marker::new();
+                if team.steal(index, &mut marker) {
+                    // SAFETY: the caller's promise.
+                    unsafe { team.work(index, &mut marker) };
+                }
+                (marker.marked, thread_cpu_time().unwrap_or_default())
+            };
+            thread::Builder::new().name("sump-marker".into()).spawn_scoped(scope, help).ok()
+        };
+        let helpers: Vec<_> = (1..threads).map_while(start_helper).collect();
+        // SAFETY: the caller's promise.
+        unsafe {
+            if helpers.is_empty() {
+                marker.drain::<Exclusive>(usize::MAX);
+            } else {
+                team.work(0, &mut marker);
+            }
+        }
+        helpers.into_iter().fold((marker.marked, Duration::ZERO), |total, helper| {
+            let (marked, cpu) = helper.join().unwrap_or_else(|panic| resume_unwind(panic));
+            (total.0 + marked, total.1 + cpu)
+        })
+    })
+}
+
+impl Team {
+    /// Marks until no worker has anything left. The worker is counted as busy on entry.
+    unsafe fn work(&self, index: usize, marker: &mut Marker) {
+        struct FailOnUnwind<'a>(&'a AtomicBool);
+        impl Drop for FailOnUnwind<'_> {
+            fn drop(&mut self) {
+                self.0.store(true, SeqCst);
+            }
+        }
+
+        let guard = FailOnUnwind(&self.failed);
+        loop {
+            // SAFETY: as for `finish`.
+            while !unsafe { marker.drain::<Shared>(BURST) } {
+                self.offer(index, marker);
+            }
+            self.outstanding.fetch_sub(1, SeqCst);
+            if !self.steal(index, marker) {
+                return std::mem::forget(guard);
+            }
+        }
+    }
+
+    fn offer(&self, index: usize, marker: &mut Marker) {
+        let (objects, deferred) = (&mut marker.scanner.objects, &mut marker.scanner.deferred);
+        let mut shelf = self.shelves[index].lock();
+        if shelf.is_some() || objects.len() + deferred.len() < 2 {
+            return;
+        }
+        // Closing the gap at the bottom of a very long stack would cost more than the batch.
+        let spare = match objects.len() {
+            long if long > 2 * LARGEST_BATCH => long - LARGEST_BATCH..long,
+            short => 0..short / 2,
+        };
+        self.outstanding.fetch_add(1, SeqCst);
+        *shelf = Some(Batch {
+            objects: objects.drain(spare).collect(),
+            deferred: deferred.drain(..deferred.len().div_ceil(2)).collect(),
+        });
+    }
+
+    /// Waits for a batch, and returns false if none will come.
+    fn steal(&self, index: usize, marker: &mut Marker) -> bool {
+        let (before, from_own) = self.shelves.split_at(index);
+        let mut attempts = 0;
+        while self.outstanding.load(SeqCst) > 0 && !self.failed.load(SeqCst) {
+            if let Some(batch) = from_own.iter().chain(before).find_map(|shelf| shelf.lock().take())
+            {
+                marker.scanner.objects.extend(batch.objects);
+                marker.scanner.deferred.extend(batch.deferred);
+                return true;
+            }
+            attempts += 1;
+            if attempts < YIELDS { thread::yield_now() } else { thread::sleep(NAP) }
+        }
+        false
+    }
+}

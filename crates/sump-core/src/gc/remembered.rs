@@ -1,0 +1,135 @@
+//! The edges from old objects to young ones: the roots of a minor collection.
+//!
+//! Such an edge comes about in two ways. The program writes to an old cell, which is armed, so the
+//! write is in the [`WriteLog`]. Or a minor collection leaves an old holder pointing at a survivor
+//! that is still young. That holder is *revisited* by the next minor collection, which promotes
+//! every such survivor, so nothing is revisited twice.
+
+use super::{Destination, Evacuator, LoggedCell, RootTable, WriteLog};
+use crate::object::{Object, Slot};
+use crate::os::prefetch;
+use crate::page::{BlockKind, WORD};
+
+/// How far ahead in the log a slot is prefetched. Its target follows at half the distance.
+const LOOKAHEAD: usize = 16;
+
+enum Holder {
+    Member(Slot),
+    Cell(LoggedCell),
+    Object(Object),
+}
+
+/// The old holders that the next minor collection must revisit.
+#[derive(Default)]
+pub struct RememberedSet {
+    revisit: Vec<Holder>,
+}
+
+impl RememberedSet {
+    /// Forgets every holder, which is right when the nursery is empty.
+    pub fn clear(&mut self) {
+        self.revisit.clear();
+    }
+
+    /// Evacuates every young object that a root or an old object reaches, and empties `writes`.
+    /// Without `ageing` every survivor is promoted, and nothing is left to remember.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Evacuator::evacuate`]. No old object that is in this set or in `writes` has moved
+    /// or been freed. The destination promotes all of `FromSpace`, and without `ageing` all of
+    /// `Eden`.
+    pub unsafe fn evacuate_young<D: Destination>(
+        &mut self,
+        evacuator: &mut Evacuator<D>,
+        roots: &RootTable,
+        writes: &WriteLog,
+        ageing: bool,
+    ) {
+        let earlier = std::mem::take(&mut self.revisit);
+        let mut pass = Pass { evacuator, revisit: &mut self.revisit, ageing };
+        // SAFETY: the caller's promise. Each holder is old, and so is where it was when recorded.
+        unsafe {
+            earlier.into_iter().for_each(|holder| pass.visit(holder, false));
+
+            let mut members = writes.members.borrow_mut();
+            for (index, &slot) in members.iter().enumerate() {
+                if let Some(later) = members.get(index + LOOKAHEAD) {
+                    prefetch(later.as_ptr());
+                    prefetch(members[index + LOOKAHEAD / 2].word().value().wrapping_sub(WORD));
+                }
+                pass.visit(Holder::Member(slot), true);
+            }
+            members.clear();
+
+            for cell in writes.cells.borrow_mut().drain(..) {
+                pass.visit(Holder::Cell(cell), true);
+            }
+
+            roots.for_each_young(|slot| {
+                pass.evacuator.scanner.slots.push(slot);
+                pass.drain();
+                may_stay_young(slot)
+            });
+        }
+    }
+}
+
+struct Pass<'a, D> {
+    evacuator: &'a mut Evacuator<D>,
+    revisit: &'a mut Vec<Holder>,
+    ageing: bool,
+}
+
+impl<D: Destination> Pass<'_, D> {
+    /// Evacuates what `holder` reaches, and arms it again. One that was not `written` needs no
+    /// further visit: if it has newer edges, the cells that hold them are in the log.
+    #[inline(always)]
+    unsafe fn visit(&mut self, holder: Holder, written: bool) {
+        let scanner = &mut self.evacuator.scanner;
+        scanner.arming = true;
+        // SAFETY: as for `evacuate_young`.
+        unsafe {
+            match holder {
+                Holder::Member(slot) => {
+                    slot.word().arm();
+                    scanner.slots.push(slot);
+                }
+                Holder::Cell(cell) => (cell.scan)(cell.base, cell.index, scanner),
+                Holder::Object(object) => {
+                    if let Some(scan_slots) = object.header().descriptor().scan_slots {
+                        scan_slots(object, scanner);
+                    }
+                }
+            }
+            if written && self.ageing && scanner.slots.iter().any(|&slot| may_stay_young(slot)) {
+                self.revisit.push(holder);
+            }
+            self.drain();
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn drain(&mut self) {
+        // SAFETY: as for `evacuate_young`.
+        unsafe {
+            if !self.ageing {
+                return self.evacuator.drain(|_, _| {});
+            }
+            self.evacuator.drain(|object, slots| {
+                if slots.iter().any(|&slot| may_stay_young(slot)) {
+                    self.revisit.push(Holder::Object(object));
+                }
+            });
+        }
+    }
+}
+
+/// Whether the slot's target may be young after this collection. An object in a retained block
+/// may have been copied before the block was retained.
+#[inline(always)]
+unsafe fn may_stay_young(slot: Slot) -> bool {
+    // SAFETY: the slot holds null or an edge to an object in a block.
+    let kind = unsafe { slot.word().target().map(|target| target.block().kind()) };
+    matches!(kind, Some(BlockKind::Eden | BlockKind::ToSpace | BlockKind::Retained))
+}

@@ -1,0 +1,158 @@
+//! The table of a heap's roots.
+
+use std::cell::{Cell, RefCell};
+use std::ptr::{self, NonNull};
+
+use crate::object::{Object, Slot};
+
+const FIRST_CHUNK: usize = 4;
+const LARGEST_CHUNK: usize = 1024;
+
+/// One rooted object, shared by all clones of a root.
+pub struct RootSlot {
+    /// The object's value, or the next free slot when there are no handles.
+    target: Cell<*mut u8>,
+    /// Stays at its maximum once there, so forgetting clones can only leak.
+    handles: Cell<u32>,
+    /// Whether the slot is in the table's list of young roots.
+    listed: Cell<bool>,
+}
+
+impl RootSlot {
+    /// The address of the rooted value. It dangles once the heap has gone.
+    #[inline(always)]
+    pub fn value(&self) -> *mut u8 {
+        self.target.get()
+    }
+
+    /// Counts one more handle to a slot that has one.
+    #[inline(always)]
+    pub fn retain(&self) {
+        self.handles.set(self.handles.get().saturating_add(1));
+    }
+
+    fn slot(&self) -> Option<Slot> {
+        (self.handles.get() > 0).then(|| Slot::of::<u8>(NonNull::from(&self.target).cast()))
+    }
+}
+
+/// A heap's roots, in chunks that never move. The roots keep it alive after the heap has gone.
+pub struct RootTable {
+    free: Cell<*mut RootSlot>,
+    chunks: RefCell<Vec<NonNull<[RootSlot]>>>,
+    /// The slots that may point to young objects, so that a minor collection visits no others.
+    young: RefCell<Vec<NonNull<RootSlot>>>,
+    tracks_young: bool,
+}
+
+impl RootTable {
+    /// An empty table, which lists new roots if `tracks_young`.
+    pub fn new(tracks_young: bool) -> Self {
+        let (chunks, young) = Default::default();
+        RootTable { free: Cell::new(ptr::null_mut()), chunks, young, tracks_young }
+    }
+
+    /// Roots `object`, with one handle. The slot is valid as long as the table is.
+    ///
+    /// # Safety
+    ///
+    /// The object is alive, and in this table's heap.
+    #[inline]
+    pub unsafe fn insert(&self, object: Object) -> NonNull<RootSlot> {
+        let pointer = NonNull::new(self.free.get()).unwrap_or_else(|| self.grow());
+        // SAFETY: the free list holds slots of this table.
+        let slot = unsafe { pointer.as_ref() };
+        self.free.set(slot.target.replace(object.value().as_ptr()).cast());
+        slot.handles.set(1);
+        if !slot.listed.get() {
+            self.list(slot);
+        }
+        pointer
+    }
+
+    /// Gives up one handle, and frees the slot with the last.
+    ///
+    /// # Safety
+    ///
+    /// The slot is this table's, and the handle is not used again.
+    #[inline]
+    pub unsafe fn release(&self, slot: &RootSlot) {
+        match slot.handles.get() {
+            1 => {
+                slot.handles.set(0);
+                slot.target.set(self.free.replace(ptr::from_ref(slot).cast_mut()).cast());
+            }
+            u32::MAX => {}
+            handles => slot.handles.set(handles - 1),
+        }
+    }
+
+    /// Visits the slot of every root.
+    pub fn for_each(&self, mut visit: impl FnMut(Slot)) {
+        for chunk in self.chunks.borrow().iter() {
+            // SAFETY: chunks live as long as the table.
+            unsafe { chunk.as_ref() }.iter().filter_map(RootSlot::slot).for_each(&mut visit);
+        }
+    }
+
+    /// Visits the roots that may point to young objects. `visit` says whether one still does.
+    pub fn for_each_young(&self, mut visit: impl FnMut(Slot) -> bool) {
+        self.young.borrow_mut().retain(|root| {
+            // SAFETY: slots live as long as the table.
+            let root = unsafe { root.as_ref() };
+            root.listed.set(root.slot().is_some_and(&mut visit));
+            root.listed.get()
+        });
+    }
+
+    #[inline(never)]
+    fn list(&self, slot: &RootSlot) {
+        slot.listed.set(true);
+        self.young.borrow_mut().push(NonNull::from(slot));
+    }
+
+    /// Adds a chunk of linked free slots, and returns the first.
+    #[cold]
+    fn grow(&self) -> NonNull<RootSlot> {
+        let mut chunks = self.chunks.borrow_mut();
+        let count = chunks.last().map_or(FIRST_CHUNK, |last| (2 * last.len()).min(LARGEST_CHUNK));
+        let free_slot = |_| RootSlot {
+            target: Cell::new(ptr::null_mut()),
+            handles: Cell::new(0),
+            listed: Cell::new(!self.tracks_young),
+        };
+        let chunk = NonNull::from(Box::leak((0..count).map(free_slot).collect::<Box<[_]>>()));
+        chunks.push(chunk);
+        // SAFETY: the chunk was just made.
+        for pair in unsafe { chunk.as_ref() }.windows(2) {
+            pair[0].target.set(ptr::from_ref(&pair[1]).cast_mut().cast());
+        }
+        chunk.cast()
+    }
+}
+
+impl Drop for RootTable {
+    fn drop(&mut self) {
+        for chunk in self.chunks.get_mut().drain(..) {
+            // SAFETY: `grow` leaked this box, and no root is left to use it.
+            drop(unsafe { Box::from_raw(chunk.as_ptr()) });
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_count_that_saturates_keeps_its_slot_for_ever() {
+        let table = RootTable::new(false);
+        // SAFETY: nothing follows the address.
+        let slot = unsafe { table.insert(Object::at(NonNull::dangling())).as_ref() };
+        slot.handles.set(u32::MAX - 1);
+        (0..3).for_each(|_| slot.retain());
+        // SAFETY: the slot has handles.
+        unsafe { table.release(slot) };
+        assert_eq!(slot.handles.get(), u32::MAX);
+    }
+}

@@ -1,0 +1,183 @@
+//! What the collector knows about a type: one constant, which every header points to.
+
+use std::alloc::Layout;
+use std::marker::PhantomData;
+
+use super::{Inspector, Object, Scanner, SlotScanner, Trace, Visitor, VisitorMut};
+use crate::page::{BLOCK_BYTES, CHUNK_BYTES, WORD};
+
+/// How to measure, trace and destroy one kind of object.
+///
+/// # Safety
+///
+/// The constants describe the value truthfully, and the functions keep the contract of [`Trace`].
+pub unsafe trait Shape {
+    /// The value's layout; with [`SIZE_FOR`](Self::SIZE_FOR), only the alignment counts.
+    const LAYOUT: Layout;
+    /// For a value whose size is chosen at run time: its bytes for a length, unless they overflow.
+    const SIZE_FOR: Option<fn(usize) -> Option<usize>> = None;
+    /// Whether tracing may report anything.
+    const HAS_EDGES: bool;
+    /// Whether [`destroy`](Self::destroy) must be called.
+    const NEEDS_DROP: bool;
+
+    /// The name to show for such an object.
+    fn name() -> &'static str;
+
+    /// Reports the value's edges.
+    ///
+    /// # Safety
+    ///
+    /// The object is alive, and has this shape.
+    unsafe fn trace<V: Visitor>(object: Object, visitor: &mut V);
+
+    /// Reports the value's edges for rewriting.
+    ///
+    /// # Safety
+    ///
+    /// As for [`trace`](Self::trace), and nothing else refers to the value.
+    unsafe fn trace_mut<V: VisitorMut>(object: Object, visitor: &mut V);
+
+    /// Runs the value's destructor.
+    ///
+    /// # Safety
+    ///
+    /// As for [`trace_mut`](Self::trace_mut), and the value is not used again.
+    unsafe fn destroy(object: Object);
+}
+
+/// The shape of an ordinary sized value.
+pub struct Plain<T>(PhantomData<T>);
+
+// SAFETY: everything is taken from `T`.
+unsafe impl<'gc, T: Trace<'gc>> Shape for Plain<T> {
+    const LAYOUT: Layout = Layout::new::<T>();
+    const HAS_EDGES: bool = T::HAS_EDGES;
+    const NEEDS_DROP: bool = std::mem::needs_drop::<T>();
+
+    fn name() -> &'static str {
+        std::any::type_name::<T>()
+    }
+
+    unsafe fn trace<V: Visitor>(object: Object, visitor: &mut V) {
+        // SAFETY: the value is a live `T`.
+        T::trace(unsafe { object.value().cast().as_ref() }, visitor);
+    }
+
+    unsafe fn trace_mut<V: VisitorMut>(object: Object, visitor: &mut V) {
+        // SAFETY: the value is a live `T` that nothing else refers to.
+        T::trace_mut(unsafe { object.value().cast().as_mut() }, visitor);
+    }
+
+    unsafe fn destroy(object: Object) {
+        // SAFETY: the value is a `T` that is not used again.
+        unsafe { object.value().cast::<T>().drop_in_place() }
+    }
+}
+
+/// A [`Shape`] with its type erased. The fields that tracing reads share a cache line.
+#[repr(C, align(64))]
+pub struct Descriptor {
+    /// The header and the value, in whole words.
+    pub(super) size: usize,
+    pub(crate) scan: Option<unsafe fn(Object, &mut Scanner)>,
+    pub(crate) scan_slots: Option<unsafe fn(Object, &mut SlotScanner)>,
+    align: usize,
+    size_for: Option<fn(usize) -> Option<usize>>,
+    pub(crate) destroy: unsafe fn(Object),
+    pub(crate) inspect: unsafe fn(Object, &mut Inspector),
+    name: fn() -> &'static str,
+}
+
+impl Descriptor {
+    /// The descriptor of `S`.
+    #[inline(always)]
+    pub const fn of<S: Shape>() -> &'static Descriptor {
+        const {
+            &Descriptor {
+                size: WORD + S::LAYOUT.size().next_multiple_of(WORD),
+                scan: if S::HAS_EDGES { Some(S::trace::<Scanner>) } else { None },
+                scan_slots: if S::HAS_EDGES { Some(S::trace_mut::<SlotScanner>) } else { None },
+                align: if S::LAYOUT.align() > WORD { S::LAYOUT.align() } else { WORD },
+                size_for: S::SIZE_FOR,
+                destroy: S::destroy,
+                inspect: S::trace::<Inspector>,
+                name: S::name,
+            }
+        }
+    }
+
+    /// The type's name.
+    pub fn name(&self) -> &'static str {
+        (self.name)()
+    }
+
+    /// The memory for an object of this type, unless no heap could hold one. `length` counts only
+    /// for a type that has one.
+    #[inline(always)]
+    pub fn footprint(&self, length: usize) -> Option<Footprint> {
+        if self.align > Footprint::MAX_ALIGN {
+            return None;
+        }
+        let Some(size_for) = self.size_for else {
+            return Some(Footprint { prefix: 0, size: self.size, align: self.align });
+        };
+        let bytes = size_for(length)?;
+        (bytes.max(length) <= Footprint::MAX_BYTES).then(|| Footprint {
+            prefix: WORD,
+            size: WORD + bytes.next_multiple_of(WORD),
+            align: self.align,
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn has_length(&self) -> bool {
+        self.size_for.is_some()
+    }
+
+    #[inline(always)]
+    pub(super) fn is_regular(&self) -> bool {
+        !self.has_length() && self.align == WORD
+    }
+}
+
+/// The memory that one object takes.
+#[derive(Clone, Copy, Debug)]
+pub struct Footprint {
+    /// The bytes before the header.
+    pub(crate) prefix: usize,
+    /// The bytes from the header to the end.
+    pub(crate) size: usize,
+    /// The alignment of the value.
+    pub(crate) align: usize,
+}
+
+impl Footprint {
+    /// The header must be within reach of the side tables at the start of its mapping.
+    pub const MAX_ALIGN: usize = CHUNK_BYTES / 2;
+    /// Leaves room for headers and padding in any later arithmetic.
+    const MAX_BYTES: usize = isize::MAX as usize / 2;
+
+    #[inline(always)]
+    pub(crate) fn regular(size: usize) -> Footprint {
+        Footprint { prefix: 0, size, align: WORD }
+    }
+
+    /// The bytes that the object covers.
+    #[inline(always)]
+    pub fn bytes(self) -> usize {
+        self.prefix + self.size
+    }
+
+    /// The free bytes in which the object is sure to fit, wherever they start.
+    #[inline(always)]
+    pub fn padded(self) -> usize {
+        self.bytes() + (self.align - WORD)
+    }
+
+    /// Whether the object belongs in the large-object space.
+    #[inline(always)]
+    pub fn is_large(self) -> bool {
+        self.padded() > BLOCK_BYTES / 2
+    }
+}

@@ -1,0 +1,216 @@
+//! An object's address, and the words in front of its value.
+//!
+//! ```text
+//!           ┌ Object   ┌ Gc
+//!  [length] [header]   [value ...]
+//! ```
+//!
+//! The header points to the type's [`Descriptor`], whose alignment leaves six bits for flags.
+//! Once the object has been copied it holds the copy's address instead. Only an object whose size
+//! is chosen at run time has the length word.
+
+use std::ptr::NonNull;
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
+
+use super::{Descriptor, Footprint};
+use crate::page::{Bitmap, Block, WORD};
+
+/// The rest of the header is the address of the object's copy. A length word and padding have
+/// this bit too, which is how a scan of to-space tells them from headers.
+const FORWARDED: usize = 1;
+/// The descriptor's size is not the whole story: see [`Object::footprint`].
+const IRREGULAR: usize = 2;
+const FLAGS: usize = align_of::<Descriptor>() - 1;
+
+/// The byte that stress mode writes over freed memory. As a header it reads as forwarded.
+pub const POISON: u8 = 0xdf;
+
+/// The address of an object's header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub struct Object(NonNull<u8>);
+
+// SAFETY: it is only an address; every access through it is `unsafe`.
+unsafe impl Send for Object {}
+
+impl Object {
+    /// The object whose header is at `address`.
+    #[inline(always)]
+    pub fn at(address: NonNull<u8>) -> Object {
+        Object(address)
+    }
+
+    /// The object whose value is at `value`.
+    ///
+    /// # Safety
+    ///
+    /// `value` came from [`Object::value`].
+    #[inline(always)]
+    pub unsafe fn from_value(value: NonNull<u8>) -> Object {
+        // SAFETY: the header is just before the value.
+        Object(unsafe { value.sub(WORD) })
+    }
+
+    /// The address of the header.
+    #[inline(always)]
+    pub fn address(self) -> NonNull<u8> {
+        self.0
+    }
+
+    /// The address of the value, which is what a `Gc` holds.
+    #[inline(always)]
+    pub fn value(self) -> NonNull<u8> {
+        // SAFETY: no object is in the last word of the address space.
+        unsafe { NonNull::new_unchecked(self.0.as_ptr().wrapping_add(WORD)) }
+    }
+
+    /// The index of the header in its block's bitmaps.
+    #[inline(always)]
+    pub fn bit(self) -> usize {
+        Bitmap::index_of(self.0.addr().get())
+    }
+
+    /// The block that holds the header.
+    ///
+    /// # Safety
+    ///
+    /// The object is in a space that is made of blocks, which has not released its memory.
+    #[inline(always)]
+    pub unsafe fn block(self) -> Block {
+        // SAFETY: the caller's promise.
+        unsafe { Block::containing(self.0) }
+    }
+
+    /// Writes the header, and the length if the type has one.
+    ///
+    /// # Safety
+    ///
+    /// The memory was allocated for `descriptor.footprint(length)`.
+    #[inline(always)]
+    pub unsafe fn initialize(self, descriptor: &'static Descriptor, length: usize) {
+        let flags = if descriptor.is_regular() { 0 } else { IRREGULAR };
+        // SAFETY: the footprint has room for these words.
+        unsafe {
+            self.0.cast().write((&raw const *descriptor).map_addr(|address| address | flags));
+            if descriptor.has_length() {
+                self.0.sub(WORD).cast().write(length << 1 | FORWARDED);
+            }
+        }
+    }
+
+    /// Reads the header.
+    ///
+    /// # Safety
+    ///
+    /// The object has been initialised, and its memory has not been reused.
+    #[inline(always)]
+    pub unsafe fn header(self) -> Header {
+        // SAFETY: the caller's promise.
+        Header(unsafe { self.0.cast::<AtomicPtr<u8>>().as_ref() }.load(Relaxed))
+    }
+
+    /// The length that the object was allocated with.
+    ///
+    /// # Safety
+    ///
+    /// As for [`header`](Self::header), and the object's type has a length.
+    #[inline(always)]
+    pub unsafe fn length(self) -> usize {
+        // SAFETY: the caller's promise.
+        unsafe { self.0.sub(WORD).cast::<usize>().read() >> 1 }
+    }
+
+    /// The memory that the object takes.
+    ///
+    /// # Safety
+    ///
+    /// `header` is this object's, and is not forwarded.
+    #[inline(always)]
+    pub unsafe fn footprint(self, header: Header) -> Footprint {
+        // SAFETY: the caller's promise; the size was checked when the object was allocated.
+        unsafe {
+            let descriptor = header.descriptor();
+            if header.is_regular() {
+                return Footprint::regular(descriptor.size);
+            }
+            let length = if descriptor.has_length() { self.length() } else { 0 };
+            descriptor.footprint(length).unwrap_unchecked()
+        }
+    }
+
+    /// Copies the object to `copy`, and leaves that address in its header.
+    ///
+    /// # Safety
+    ///
+    /// `footprint` is this object's, `copy` was allocated for it, and nothing refers to the value.
+    #[inline(always)]
+    pub unsafe fn move_to(self, copy: Object, footprint: Footprint) {
+        // SAFETY: both footprints are valid, and they do not overlap.
+        unsafe {
+            let (from, to) = (self.0.sub(footprint.prefix), copy.0.sub(footprint.prefix));
+            copy_words(from, to, footprint.bytes());
+            self.0.cast().write(copy.0.as_ptr().map_addr(|address| address | FORWARDED));
+        }
+    }
+}
+
+/// Copies with two overlapping moves where it can: most objects are too small to repay a call.
+///
+/// # Safety
+///
+/// As for [`std::ptr::copy_nonoverlapping`].
+#[inline(always)]
+unsafe fn copy_words(from: NonNull<u8>, to: NonNull<u8>, bytes: usize) {
+    // SAFETY: each `half` is at most `bytes`, so both moves stay inside the caller's ranges.
+    let both_ends = |half: usize| unsafe {
+        from.copy_to_nonoverlapping(to, half);
+        from.add(bytes - half).copy_to_nonoverlapping(to.add(bytes - half), half);
+    };
+    match bytes {
+        16..=32 => both_ends(16),
+        33..=64 => both_ends(32),
+        // SAFETY: the caller's promise.
+        _ => unsafe { from.copy_to_nonoverlapping(to, bytes) },
+    }
+}
+
+/// The value of a header word.
+#[derive(Clone, Copy)]
+pub struct Header(*mut u8);
+
+impl Header {
+    /// A word that a scan of to-space skips.
+    pub const PADDING: usize = FORWARDED;
+
+    /// The object's copy, if it has been moved.
+    #[inline(always)]
+    pub fn forwarded(self) -> Option<Object> {
+        let copy = self.0.map_addr(|address| address & !FORWARDED);
+        // SAFETY: `move_to` stored the address of an object.
+        (!self.is_descriptor()).then(|| Object(unsafe { NonNull::new_unchecked(copy) }))
+    }
+
+    /// Whether the word is the header of an object that has not moved, rather than a forwarding
+    /// address, a length, padding or poison.
+    #[inline(always)]
+    pub fn is_descriptor(self) -> bool {
+        self.0.addr() & FORWARDED == 0
+    }
+
+    /// Whether the object is its descriptor's size, needs only word alignment and has not moved.
+    #[inline(always)]
+    pub fn is_regular(self) -> bool {
+        self.0.addr() & FLAGS == 0
+    }
+
+    /// The object's type.
+    ///
+    /// # Safety
+    ///
+    /// The header is not forwarded.
+    #[inline(always)]
+    pub unsafe fn descriptor(self) -> &'static Descriptor {
+        // SAFETY: `initialize` stored a static reference, plus flags.
+        unsafe { &*self.0.map_addr(|address| address & !FLAGS).cast() }
+    }
+}

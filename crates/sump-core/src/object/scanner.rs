@@ -1,0 +1,170 @@
+//! The three visitors that every type's tracing is compiled for.
+//!
+//! None of them decides anything: each only lists what it is given. So a type has three small
+//! tracing functions however many collectors there are, and the loops that consume the lists can
+//! prefetch.
+
+use std::ops::Range;
+use std::ptr::NonNull;
+
+use super::{CellState, Object, Pieces, Slot, Visitor, VisitorMut};
+
+/// The most bytes of a sequence that are scanned in one go.
+const GRAIN_BYTES: usize = 4096;
+
+/// Lists the targets of edges, for marking.
+pub struct Scanner {
+    pub(crate) objects: Vec<Object>,
+    pub(crate) deferred: Vec<Deferred>,
+    /// Inside a cell nothing is deferred, because the contents may move.
+    in_cell: bool,
+}
+
+impl Scanner {
+    pub(crate) const fn new() -> Self {
+        Scanner { objects: Vec::new(), deferred: Vec::new(), in_cell: false }
+    }
+
+    /// Scans one grain of a deferred sequence, and defers the rest in halves that can be stolen.
+    ///
+    /// # Safety
+    ///
+    /// The object that holds the sequence is alive, and has not moved.
+    pub(crate) unsafe fn resume(&mut self, mut part: Deferred) {
+        while part.range.len() > part.grain {
+            let middle = part.range.start + part.range.len() / 2;
+            self.deferred.push(Deferred { range: middle..part.range.end, ..part });
+            part.range.end = middle;
+        }
+        // SAFETY: the caller's promise.
+        unsafe { (part.scan)(part.base, part.range, self) }
+    }
+}
+
+/// The unscanned part of a long sequence.
+pub(crate) struct Deferred {
+    base: NonNull<u8>,
+    range: Range<usize>,
+    grain: usize,
+    scan: unsafe fn(NonNull<u8>, Range<usize>, &mut Scanner),
+}
+
+// SAFETY: `Trace` allows tracing on another thread.
+unsafe impl Send for Deferred {}
+
+// SAFETY: it reads edges and writes nothing.
+unsafe impl Visitor for Scanner {
+    #[inline(always)]
+    unsafe fn edge(&mut self, target: Object) {
+        self.objects.push(target);
+    }
+
+    #[inline(always)]
+    fn cell(&mut self, _state: &CellState, contents: impl FnOnce(&mut Self)) {
+        let outer = std::mem::replace(&mut self.in_cell, true);
+        contents(self);
+        self.in_cell = outer;
+    }
+
+    #[inline(always)]
+    unsafe fn pieces<P: Pieces>(&mut self, base: NonNull<u8>, count: usize) {
+        let grain = GRAIN_BYTES.div_ceil(P::BYTES.max(1));
+        if count > grain && !self.in_cell {
+            self.deferred.push(Deferred { base, range: 0..count, grain, scan: P::trace::<Self> });
+        } else {
+            // SAFETY: the caller's promise.
+            unsafe { P::trace(base, 0..count, self) }
+        }
+    }
+}
+
+/// Lists the slots that hold edges, for evacuation, and arms the cells that it passes.
+pub struct SlotScanner {
+    pub(crate) slots: Vec<Slot>,
+    pub(crate) arming: bool,
+    saw_cell: bool,
+}
+
+impl SlotScanner {
+    pub(crate) const fn new() -> Self {
+        SlotScanner { slots: Vec::new(), arming: false, saw_cell: false }
+    }
+}
+
+// SAFETY: it arms only cells that are nested in no other.
+unsafe impl VisitorMut for SlotScanner {
+    #[inline(always)]
+    unsafe fn edge(&mut self, slot: Slot) {
+        self.slots.push(slot);
+    }
+
+    #[inline(always)]
+    unsafe fn member(&mut self, slot: Slot) {
+        // SAFETY: the slot is in the value being traced.
+        let word = unsafe { slot.word() };
+        self.saw_cell = true;
+        if self.arming {
+            word.arm();
+        }
+        if !word.value().is_null() {
+            self.slots.push(slot);
+        }
+    }
+
+    #[inline(always)]
+    fn cell(&mut self, state: &CellState, contents: impl FnOnce(&mut Self)) {
+        let arming = std::mem::replace(&mut self.arming, false);
+        self.saw_cell = false;
+        contents(self);
+        if arming {
+            state.arm(self.saw_cell);
+        }
+        self.arming = arming;
+        self.saw_cell = true;
+    }
+}
+
+/// Lists edges with the names of their fields, for tools.
+pub struct Inspector {
+    edges: Vec<NamedEdge>,
+    field: &'static str,
+}
+
+/// An edge, and the innermost field that holds it.
+#[derive(Clone, Copy)]
+pub struct NamedEdge {
+    /// The field's name, or nothing for an object that has no fields.
+    pub field: &'static str,
+    /// The object that the edge points to.
+    pub target: Object,
+}
+
+impl Inspector {
+    pub(crate) const fn new() -> Self {
+        Inspector { edges: Vec::new(), field: "" }
+    }
+
+    /// The edges of `object`.
+    ///
+    /// # Safety
+    ///
+    /// The object is alive, and the program holds no reference into the heap.
+    pub(crate) unsafe fn edges_of(&mut self, object: Object) -> &[NamedEdge] {
+        self.edges.clear();
+        self.field = "";
+        // SAFETY: the caller's promise.
+        unsafe { (object.header().descriptor().inspect)(object, self) };
+        &self.edges
+    }
+}
+
+// SAFETY: it reads edges and writes nothing.
+unsafe impl Visitor for Inspector {
+    fn field(&mut self, name: &'static str) {
+        self.field = name;
+    }
+
+    unsafe fn edge(&mut self, target: Object) {
+        self.edges.push(NamedEdge { field: self.field, target });
+    }
+}

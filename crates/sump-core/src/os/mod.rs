@@ -1,0 +1,20 @@
+//! Everything that depends on the operating system or the processor.
+
+#[cfg_attr(all(target_os = "linux", not(feature = "portable"), not(miri)), path = "linux.rs")]
+#[cfg_attr(any(not(target_os = "linux"), feature = "portable", miri), path = "portable.rs")]
+mod system;
+
+pub use system::thread_cpu_time;
+pub(crate) use system::{discard, map, set_huge_pages, unmap};
+
+/// Starts loading the cache line at `address`, which need not be valid.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE is part of x86-64, and a prefetch never faults.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}

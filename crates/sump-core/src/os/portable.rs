@@ -1,0 +1,37 @@
+//! Pages from `std::alloc`. Memory goes back a whole chunk at a time.
+
+use std::alloc::{self, Layout};
+use std::ptr::NonNull;
+use std::time::Duration;
+
+/// Allocates memory whose contents are unspecified.
+pub(crate) fn map(layout: Layout) -> Option<NonNull<u8>> {
+    assert!(layout.size() > 0);
+    // SAFETY: the size is not zero. Zeroing makes the side tables valid atomics.
+    NonNull::new(unsafe { alloc::alloc_zeroed(layout) })
+}
+
+/// Gives back what [`map`] returned.
+///
+/// # Safety
+///
+/// `start` came from `map(layout)`, and the memory is not used again.
+pub(crate) unsafe fn unmap(start: NonNull<u8>, layout: Layout) {
+    // SAFETY: the caller's promise.
+    unsafe { alloc::dealloc(start.as_ptr(), layout) }
+}
+
+/// The allocator cannot take back part of an allocation.
+///
+/// # Safety
+///
+/// The range is mapped, and its contents are not needed.
+pub(crate) unsafe fn discard(_start: NonNull<u8>, _bytes: usize) {}
+
+/// The allocator takes no hints.
+pub(crate) fn set_huge_pages(_start: NonNull<u8>, _bytes: usize, _wanted: bool) {}
+
+/// The standard library has no clock for a thread's processor time.
+pub fn thread_cpu_time() -> Option<Duration> {
+    None
+}

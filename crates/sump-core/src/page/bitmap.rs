@@ -1,0 +1,133 @@
+//! One bit for each word of a block.
+//!
+//! Marking sets the bits of *every* word of an object, not only of its first. Runs of clear bits
+//! are then exactly the free memory, so sweeping reads no object, and counting bits gives the
+//! live bytes.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::{BLOCK_BYTES, WORD};
+
+const BITS: usize = BLOCK_BYTES / WORD;
+
+/// One bit for each word of a block. Indices count words from the block's start.
+#[repr(transparent)]
+pub struct Bitmap([AtomicU64; BITS / 64]);
+
+impl Bitmap {
+    /// The bytes that one 64-bit group of the map stands for.
+    pub const GROUP_BYTES: usize = 64 * WORD;
+
+    /// The index of the word at `address` in its block's maps.
+    #[inline(always)]
+    pub fn index_of(address: usize) -> usize {
+        address % BLOCK_BYTES / WORD
+    }
+
+    /// The group of 64 bits that holds bit `index`.
+    #[inline(always)]
+    pub fn group(&self, index: usize) -> &AtomicU64 {
+        &self.0[index % BITS / 64]
+    }
+
+    /// Whether bit `index` is set.
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> bool {
+        self.group(index).load(Relaxed) >> (index % 64) & 1 != 0
+    }
+
+    /// Calls `visit` with each group that `range` touches inside the block, and the range's bits
+    /// in it.
+    #[inline]
+    pub fn for_each_group(&self, range: Range<usize>, mut visit: impl FnMut(&AtomicU64, u64)) {
+        let (mut index, end) = (range.start, range.end.min(BITS));
+        while index < end {
+            let count = (64 - index % 64).min(end - index);
+            visit(self.group(index), u64::MAX >> (64 - count) << (index % 64));
+            index += count;
+        }
+    }
+
+    /// Clears every bit.
+    pub fn clear(&self) {
+        self.0.iter().for_each(|group| group.store(0, Relaxed));
+    }
+
+    /// Moves the bits into `other`, and leaves this map clear. Returns the number of bits set and
+    /// the length of the longest run of empty groups.
+    pub fn move_into(&self, other: &Bitmap) -> (usize, usize) {
+        let (mut ones, mut empty_groups) = (0, 0u64);
+        for (from, to) in self.0.iter().zip(&other.0) {
+            let bits = from.load(Relaxed);
+            from.store(0, Relaxed);
+            to.store(bits, Relaxed);
+            ones += bits.count_ones() as usize;
+            empty_groups = empty_groups << 1 | u64::from(bits == 0);
+        }
+        let mut longest = 0;
+        while empty_groups != 0 {
+            empty_groups &= empty_groups << 1;
+            longest += 1;
+        }
+        (ones, longest)
+    }
+
+    /// Calls `visit` with each run of clear bits, in order.
+    #[inline]
+    pub fn for_each_gap(&self, mut visit: impl FnMut(Range<usize>)) {
+        // The map is read as if a set bit came before it.
+        let (mut previous, mut gap_start) = (1, 0);
+        for (number, group) in self.0.iter().enumerate() {
+            let bits = group.load(Relaxed);
+            let mut changes = bits ^ (bits << 1 | previous);
+            while changes != 0 {
+                let index = number * 64 + changes.trailing_zeros() as usize;
+                if previous == 1 {
+                    gap_start = index;
+                } else {
+                    visit(gap_start..index);
+                }
+                previous ^= 1;
+                changes &= changes - 1;
+            }
+        }
+        if previous == 0 {
+            visit(gap_start..BITS);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn bitmap(ranges: &[Range<usize>]) -> Bitmap {
+        let map = Bitmap(std::array::from_fn(|_| AtomicU64::new(0)));
+        for range in ranges {
+            map.for_each_group(range.clone(), |group, bits| _ = group.fetch_or(bits, Relaxed));
+        }
+        map
+    }
+
+    #[test]
+    fn gaps_are_the_complement_of_the_marked_ranges() {
+        let mut gaps = Vec::new();
+        bitmap(&[0..3, 60..64, 64..200, 4000..4001]).for_each_gap(|gap| gaps.push(gap));
+        assert_eq!(gaps, [3..60, 200..4000, 4001..BITS]);
+    }
+
+    #[test]
+    fn a_range_stops_at_the_end_of_the_block() {
+        let map = bitmap(&[1..2, 4090..10_000]);
+        assert!(!map.get(0) && map.get(BITS - 1));
+        assert_eq!(map.move_into(&bitmap(&[])).0, 7);
+    }
+
+    #[test]
+    fn moving_counts_bits_and_finds_the_longest_empty_run() {
+        let (from, to) = (bitmap(&[64..70, 640..641]), bitmap(&[0..5, 9..10]));
+        assert_eq!(from.move_into(&to), (7, 53));
+        assert!(to.get(64) && !to.get(0) && !from.get(64));
+    }
+}

@@ -1,0 +1,109 @@
+//! A block, and the way from it to its side tables.
+
+use std::ops::Range;
+use std::ptr::NonNull;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use super::{BLOCK_BYTES, Bitmap, CHUNK_BYTES};
+
+/// What a moving collection does with the objects in a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum BlockKind {
+    /// Outside the nursery: only a full collection looks at it.
+    Old,
+    /// Filled by the collection in progress, with objects that stay young.
+    ToSpace,
+    /// Being collected, but its survivors stay where they are.
+    Retained,
+    /// Holds objects that no collection has seen.
+    Eden,
+    /// Holds objects that have survived a collection, and that the next one moves.
+    FromSpace,
+}
+
+/// A handle to a block that a space owns.
+///
+/// A handle is valid until its block is released. The constructors are `unsafe` or private, and
+/// whoever releases a block promises that no handle to it is used again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Block(pub(super) NonNull<u8>);
+
+// SAFETY: a handle gives safe access only to side tables, which are atomic.
+unsafe impl Send for Block {}
+
+impl Block {
+    /// The block that holds `address`.
+    ///
+    /// # Safety
+    ///
+    /// The address is in a block that a space owns, and within a chunk of its mapping's start.
+    #[inline(always)]
+    pub unsafe fn containing(address: NonNull<u8>) -> Block {
+        // SAFETY: a block is aligned to its size, and none is at address zero.
+        Block(unsafe { NonNull::new_unchecked(align_down(address, BLOCK_BYTES)) })
+    }
+
+    /// The block's first byte.
+    #[inline(always)]
+    pub fn start(self) -> NonNull<u8> {
+        self.0
+    }
+
+    /// The addresses in the block.
+    pub fn addresses(self) -> Range<usize> {
+        self.0.addr().get()..self.0.addr().get() + BLOCK_BYTES
+    }
+
+    /// The kind that the block's space last gave it.
+    #[inline(always)]
+    pub fn kind(self) -> BlockKind {
+        // SAFETY: the byte starts as zero, which is a kind, and only `set_kind` writes it.
+        unsafe { std::mem::transmute(self.kind_byte().load(Relaxed)) }
+    }
+
+    /// Changes the block's kind.
+    #[inline]
+    pub fn set_kind(self, kind: BlockKind) {
+        self.kind_byte().store(kind as u8, Relaxed);
+    }
+
+    /// A bit for each word of each object that the cycle in progress has reached.
+    #[inline(always)]
+    pub fn marks(&self) -> &Bitmap {
+        self.bitmap(0)
+    }
+
+    /// A bit for each word of each object that survived the last cycle.
+    #[inline]
+    pub fn live(&self) -> &Bitmap {
+        self.bitmap(1)
+    }
+
+    #[inline(always)]
+    pub(super) fn index(self) -> usize {
+        self.0.addr().get() % CHUNK_BYTES / BLOCK_BYTES
+    }
+
+    #[inline(always)]
+    pub(super) fn chunk(self) -> *mut u8 {
+        align_down(self.0, CHUNK_BYTES)
+    }
+
+    #[inline(always)]
+    fn bitmap(&self, table: usize) -> &Bitmap {
+        // SAFETY: each table block is an array of bitmaps, one for each block of the chunk.
+        unsafe { &*self.chunk().add(table * BLOCK_BYTES).cast::<Bitmap>().add(self.index()) }
+    }
+
+    #[inline(always)]
+    fn kind_byte(&self) -> &AtomicU8 {
+        // SAFETY: the kinds take the place of block 0's marks, which has no objects to mark.
+        unsafe { &*self.chunk().add(self.index()).cast() }
+    }
+}
+
+#[inline(always)]
+fn align_down(address: NonNull<u8>, alignment: usize) -> *mut u8 {
+    address.as_ptr().map_addr(|address| address & !(alignment - 1))
+}

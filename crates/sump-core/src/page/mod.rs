@@ -1,0 +1,31 @@
+//! Chunks, blocks, their side tables, and the pool that all heaps share.
+//!
+//! Memory is mapped in aligned *chunks* of 2 MiB, the size of a huge page, and handed to spaces
+//! in *blocks* of 32 KiB, so that thousands of small heaps can share chunks. The first two blocks
+//! of a chunk hold the side tables of the others, which an address therefore reaches by a mask:
+//!
+//! ```text
+//! block 0       the kind of each block, then a mark bit for each word
+//! block 1       a live bit for each word: the marks of the last finished cycle
+//! blocks 2..64  objects
+//! ```
+
+mod bitmap;
+mod block;
+mod pool;
+
+pub use bitmap::Bitmap;
+pub use block::{Block, BlockKind};
+pub use pool::{Reservation, Span, trim};
+pub(crate) use pool::{acquire, release};
+
+/// The unit of allocation and of marking, in bytes.
+pub const WORD: usize = 8;
+/// The size and alignment of a block.
+pub const BLOCK_BYTES: usize = 32 << 10;
+/// The size and alignment of a chunk.
+pub const CHUNK_BYTES: usize = 2 << 20;
+
+const BLOCKS_PER_CHUNK: usize = CHUNK_BYTES / BLOCK_BYTES;
+/// The blocks at the start of a chunk that hold its side tables.
+const TABLE_BLOCKS: usize = 2;

@@ -1,0 +1,43 @@
+//! The spaces that objects live in. Each owns its memory, and releases it when dropped.
+
+mod bump;
+mod large;
+mod mark_region;
+mod marks;
+mod region;
+
+pub use bump::BumpSpace;
+pub use large::LargeSpace;
+pub use mark_region::MarkRegionSpace;
+pub use marks::{Exclusive, MarkAccess, Shared, is_marked, mark};
+pub use region::Region;
+
+/// What every space can say about its memory.
+pub trait Space {
+    /// The bytes of the pages that the space holds.
+    fn committed_bytes(&self) -> usize;
+
+    /// Adds the address ranges in which the space may have objects.
+    fn extents(&self, extents: &mut Vec<std::ops::Range<usize>>);
+}
+
+/// What happens to memory when the objects in it have died.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Freed {
+    /// It is left as it is.
+    Untouched,
+    /// It is overwritten, so that a dangling edge shows.
+    Poisoned,
+}
+
+impl Freed {
+    /// # Safety
+    ///
+    /// Nothing in `region` is used again.
+    unsafe fn apply(self, region: Region) {
+        if self == Freed::Poisoned {
+            // SAFETY: the caller's promise.
+            unsafe { region.start().write_bytes(crate::object::POISON, region.len()) };
+        }
+    }
+}

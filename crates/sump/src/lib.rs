@@ -1,4 +1,46 @@
 //! Memory management for programs whose data is a graph.
+//!
+//! Write your types once, in safe Rust, and choose a garbage [`Collector`] at run time.
+//!
+//! ```
+//! use sump::{Gc, Heap, Member, Root, Trace};
+//!
+//! #[derive(Trace)]
+//! struct Node<'gc> {
+//!     name: String,
+//!     parent: Option<Gc<'gc, Node<'gc>>>, // an edge fixed at allocation
+//!     next: Member<'gc, Node<'gc>>,       // a nullable, mutable edge
+//! }
+//!
+//! let mut heap = Heap::new();
+//! let ring: Root<Node<'static>> = heap.mutate(|m| {
+//!     let a = m.alloc(Node { name: "a".into(), parent: None, next: Member::null() });
+//!     let b = m.alloc(Node { name: "b".into(), parent: Some(a), next: Member::new(a) });
+//!     a.next.set(m, Some(b));
+//!     m.root(a)
+//! });
+//! heap.collect();
+//! heap.mutate(|m| assert_eq!(ring.get(m).next.get().unwrap().name, "b"));
+//! ```
+//!
+//! Allocation never collects: the end of each [`Heap::mutate`] call is the only safepoint. Inside
+//! the call a [`Gc`] is a plain pointer, with no rooting and no counting. Its brand `'gc` keeps it
+//! from leaving the call, and a [`Root`] carries an object to a later one.
+//!
+//! Objects are shared, so they change through cells, whose methods run the write barrier:
+//! [`Member`], [`GcCell`], [`GcRefCell`] and [`GcVec`].
 
+mod cell;
+mod collectors;
+mod heap;
+mod pointer;
+mod report;
+
+pub use cell::{GcCell, GcRefCell, GcVec, Member, VecIter, VecRef, VecRefMut};
+pub use collectors::{Collector, ParseCollectorError, Properties};
+pub use heap::{AllocError, BuildError, Heap, HeapBuilder, Mutator};
+pub use pointer::{Gc, Root};
+pub use report::{Pauses, Stats};
+pub use sump_core::gc::VerifyError;
 pub use sump_core::object::{Rebrand, Trace, Untraced, Visitor, VisitorMut};
 pub use sump_derive::Trace;

@@ -1,0 +1,125 @@
+//! The write barrier: one test inline, and a call for the first write to an armed cell.
+
+use std::ptr::NonNull;
+
+use sump_core::gc::LoggedCell;
+use sump_core::object::{CellState, Slot, VisitorMut};
+
+use crate::heap::HeapState;
+use crate::{Mutator, Trace, Visitor};
+
+/// A cell, or a sequence of them: contents of any type behind a [`CellState`].
+///
+/// # Safety
+///
+/// The functions report exactly the contents that the state guards.
+pub(super) unsafe trait Guarded<'gc> {
+    /// What the contents are made of.
+    type Contents: Trace<'gc>;
+
+    /// The state and the contents of cell `index` at `base`.
+    ///
+    /// # Safety
+    ///
+    /// `base` is a live value of this kind, which has that cell and lasts for `'a`.
+    unsafe fn parts<'a>(base: NonNull<u8>, index: usize) -> (&'a CellState, *mut [Self::Contents]);
+
+    /// Reports one cell.
+    ///
+    /// # Safety
+    ///
+    /// As for [`parts`](Self::parts), and the contents are not being written.
+    #[inline(always)]
+    unsafe fn trace_cell<V: Visitor>(base: NonNull<u8>, index: usize, visitor: &mut V) {
+        if Self::Contents::HAS_EDGES {
+            // SAFETY: the caller's promise.
+            let (state, contents) = unsafe { Self::parts(base, index) };
+            visitor.cell(state, |visitor| {
+                // SAFETY: the caller's promise.
+                unsafe { &*contents }.iter().for_each(|part| Trace::trace(part, visitor));
+            });
+        }
+    }
+
+    /// Reports one cell for rewriting.
+    ///
+    /// # Safety
+    ///
+    /// As for [`parts`](Self::parts), and nothing refers to the contents.
+    #[inline(always)]
+    unsafe fn trace_cell_mut<V: VisitorMut>(base: NonNull<u8>, index: usize, visitor: &mut V) {
+        if Self::Contents::HAS_EDGES {
+            // SAFETY: the caller's promise.
+            let (state, contents) = unsafe { Self::parts(base, index) };
+            visitor.cell(state, |visitor| {
+                // SAFETY: the caller's promise.
+                unsafe { &mut *contents }
+                    .iter_mut()
+                    .for_each(|part| Trace::trace_mut(part, visitor));
+            });
+        }
+    }
+
+    /// The barrier before the contents are changed.
+    ///
+    /// # Safety
+    ///
+    /// As for [`parts`](Self::parts).
+    #[inline(always)]
+    unsafe fn before_write(m: Mutator<'gc>, base: NonNull<u8>, index: usize) {
+        // SAFETY: the caller's promise. Only the heap of the contents' brand arms them.
+        unsafe {
+            if Self::Contents::HAS_EDGES && Self::parts(base, index).0.is_armed() {
+                Self::log(m.state(), base, index);
+            }
+        }
+    }
+
+    /// The barrier before the contents are lent, and a cell nested in them may be changed.
+    ///
+    /// # Safety
+    ///
+    /// As for [`parts`](Self::parts).
+    #[inline(always)]
+    unsafe fn before_lending(m: Mutator<'gc>, base: NonNull<u8>, index: usize) {
+        // SAFETY: as for `before_write`.
+        unsafe {
+            if Self::Contents::HAS_EDGES && Self::parts(base, index).0.guards_cells() {
+                Self::log(m.state(), base, index);
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`parts`](Self::parts), and `heap` armed the cell.
+    #[cold]
+    unsafe fn log(heap: &HeapState, base: NonNull<u8>, index: usize) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            Self::parts(base, index).0.disarm();
+            heap.writes.log_cell(LoggedCell { base, index, scan: Self::trace_cell_mut });
+        }
+    }
+}
+
+/// The barrier before the member in `slot` is changed.
+///
+/// # Safety
+///
+/// The slot is a live member of `m`'s brand.
+#[inline(always)]
+pub(super) unsafe fn before_member_write(m: Mutator<'_>, slot: Slot) {
+    #[inline(never)]
+    unsafe fn log(heap: &HeapState, slot: Slot) {
+        // SAFETY: only the heap of a member's brand arms it.
+        unsafe { heap.writes.log_member(slot) }
+    }
+
+    // SAFETY: the caller's promise.
+    unsafe {
+        if slot.word().is_armed() {
+            log(m.state(), slot);
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! The cells through which shared objects change. Each runs the write barrier.
+
+mod barrier;
+mod member;
+mod value;
+mod vec;
+
+pub use member::Member;
+pub use value::{GcCell, GcRefCell};
+pub use vec::{GcVec, VecIter, VecRef, VecRefMut};

@@ -1,0 +1,229 @@
+//! The heap object that holds a vector's elements.
+//!
+//! ```text
+//! [capacity] [header] [len] [loans] [elements ...] [a state for each card ...]
+//! ```
+//!
+//! A *card* is about 128 bytes of elements, and is a cell of its own to the barrier. So a write
+//! makes the collector scan one card, however long the vector is.
+
+use std::alloc::Layout;
+use std::cell::Cell;
+use std::marker::PhantomData;
+use std::ops::Range;
+use std::ptr::{self, NonNull};
+
+use sump_core::object::{CellState, Object, Pieces, Shape};
+
+use super::guard::Loans;
+use crate::cell::barrier::Guarded;
+use crate::{AllocError, Gc, Mutator, Rebrand, Trace, Visitor, VisitorMut};
+
+const CARD_BYTES: usize = 128;
+
+/// The part of a buffer in front of its elements.
+#[repr(C)]
+pub(super) struct Head<T> {
+    len: Cell<usize>,
+    loans: Loans,
+    elements: [T; 0],
+}
+
+// SAFETY: it has the brands of its elements.
+unsafe impl<'to, T: Rebrand<'to, Branded: Sized>> Rebrand<'to> for Head<T> {
+    type Branded = Head<T::Branded>;
+}
+
+/// A handle to a buffer. Its first `len` elements are initialised.
+pub(super) struct Buffer<'gc, T>(pub Gc<'gc, Head<T>>);
+
+impl<T> Copy for Buffer<'_, T> {}
+
+impl<T> Clone for Buffer<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Buffer<'_, T> {
+    /// The elements in a card: a power of two, so that finding the card is a shift.
+    const CARD: usize = match CARD_BYTES.checked_div(size_of::<T>()) {
+        Some(count @ 1..) => 1 << count.ilog2(),
+        Some(0) => 1,
+        None => 1 << (usize::BITS - 1),
+    };
+
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.0.len.get()
+    }
+
+    /// # Safety
+    ///
+    /// The first `len` elements are initialised.
+    #[inline(always)]
+    pub unsafe fn set_len(self, len: usize) {
+        self.0.len.set(len);
+    }
+
+    #[inline(always)]
+    pub fn capacity(self) -> usize {
+        // SAFETY: a buffer has a length.
+        unsafe { self.0.object().length() }
+    }
+
+    /// The place for an element, which is inside the buffer if `index` is at most its capacity.
+    #[inline(always)]
+    pub fn element(self, index: usize) -> *mut T {
+        self.0.raw().as_ptr().wrapping_add(1).cast::<T>().wrapping_add(index)
+    }
+
+    /// The record of borrows. It lasts until the next safepoint, so for any lifetime in the call.
+    #[inline(always)]
+    pub fn loans<'a>(self) -> &'a Loans {
+        // SAFETY: callers tie `'a` to the vector, which cannot outlive its brand.
+        unsafe { &(*self.0.raw().as_ptr()).loans }
+    }
+
+    #[inline(always)]
+    fn cards(elements: Range<usize>) -> Range<usize> {
+        elements.start / Self::CARD..elements.end.div_ceil(Self::CARD)
+    }
+}
+
+impl<'gc, T: Trace<'gc>> Buffer<'gc, T> {
+    /// Allocates an empty buffer.
+    #[inline]
+    pub fn new(m: Mutator<'gc>, capacity: usize) -> Result<Self, AllocError> {
+        // SAFETY: the head and the states are all that must be initialised while `len` is zero.
+        unsafe {
+            let head = m.allocate::<Cards<T>>(capacity, |value| {
+                let head = value.cast::<Head<T>>();
+                head.write(Head { len: Cell::new(0), loans: Loans::default(), elements: [] });
+                let states = head.add(1).cast::<T>().add(capacity).cast::<CellState>();
+                states.write_bytes(0, Cards::<T>::count(capacity));
+            })?;
+            Ok(Buffer(Gc::from_raw(head.cast())))
+        }
+    }
+
+    /// The barrier before one element is changed.
+    ///
+    /// # Safety
+    ///
+    /// `index` is below the capacity.
+    #[inline(always)]
+    pub unsafe fn before_write(self, m: Mutator<'gc>, index: usize) {
+        // SAFETY: the buffer has this card.
+        unsafe { Cards::<T>::before_write(m, self.0.raw().cast(), index / Self::CARD) }
+    }
+
+    /// The barrier before some elements are changed.
+    ///
+    /// # Safety
+    ///
+    /// The range ends within the capacity.
+    #[inline]
+    pub unsafe fn before_writes(self, m: Mutator<'gc>, elements: Range<usize>) {
+        for card in Self::cards(elements) {
+            // SAFETY: the buffer has this card.
+            unsafe { Cards::<T>::before_write(m, self.0.raw().cast(), card) }
+        }
+    }
+
+    /// The barrier before some elements are lent.
+    ///
+    /// # Safety
+    ///
+    /// The range ends within the capacity.
+    #[inline]
+    pub unsafe fn before_lending(self, m: Mutator<'gc>, elements: Range<usize>) {
+        for card in Self::cards(elements) {
+            // SAFETY: the buffer has this card.
+            unsafe { Cards::<T>::before_lending(m, self.0.raw().cast(), card) }
+        }
+    }
+}
+
+/// A buffer as the collector sees it.
+struct Cards<T>(PhantomData<T>);
+
+impl<'gc, T: Trace<'gc>> Cards<T> {
+    #[inline(always)]
+    fn count(capacity: usize) -> usize {
+        if T::HAS_EDGES { capacity.div_ceil(Buffer::<T>::CARD) } else { 0 }
+    }
+
+    #[inline(always)]
+    fn size_for(capacity: usize) -> Option<usize> {
+        let elements = capacity.checked_mul(size_of::<T>())?;
+        elements.checked_add(Self::count(capacity))?.checked_add(size_of::<Head<T>>())
+    }
+
+    #[inline(always)]
+    unsafe fn buffer(base: NonNull<u8>) -> Buffer<'gc, T> {
+        // SAFETY: the caller gives the value of a live buffer.
+        Buffer(unsafe { Gc::from_raw(base.cast()) })
+    }
+}
+
+// SAFETY: a card's state guards those of its elements that are initialised.
+unsafe impl<'gc, T: Trace<'gc>> Guarded<'gc> for Cards<T> {
+    type Contents = T;
+
+    #[inline(always)]
+    unsafe fn parts<'a>(base: NonNull<u8>, card: usize) -> (&'a CellState, *mut [T]) {
+        // SAFETY: the base is a buffer that has this card.
+        unsafe {
+            let buffer = Self::buffer(base);
+            let state = buffer.element(buffer.capacity()).cast::<CellState>().add(card);
+            let first = card * Buffer::<T>::CARD;
+            let count = buffer.len().saturating_sub(first).min(Buffer::<T>::CARD);
+            (&*state, ptr::slice_from_raw_parts_mut(buffer.element(first), count))
+        }
+    }
+}
+
+impl<'gc, T: Trace<'gc>> Pieces for Cards<T> {
+    const BYTES: usize = CARD_BYTES;
+
+    #[inline]
+    unsafe fn trace<V: Visitor>(base: NonNull<u8>, cards: Range<usize>, visitor: &mut V) {
+        // SAFETY: the base is a buffer that has these cards.
+        cards.for_each(|card| unsafe { Self::trace_cell(base, card, visitor) });
+    }
+}
+
+// SAFETY: it describes the layout at the top of this file.
+unsafe impl<'gc, T: Trace<'gc>> Shape for Cards<T> {
+    const LAYOUT: Layout = Layout::new::<Head<T>>();
+    const SIZE_FOR: Option<fn(usize) -> Option<usize>> = Some(Self::size_for);
+    const HAS_EDGES: bool = T::HAS_EDGES;
+    const NEEDS_DROP: bool = std::mem::needs_drop::<T>();
+
+    fn name() -> &'static str {
+        std::any::type_name::<[T]>()
+    }
+
+    unsafe fn trace<V: Visitor>(object: Object, visitor: &mut V) {
+        // SAFETY: the object is a live buffer.
+        unsafe { visitor.pieces::<Self>(object.value(), Self::count(object.length())) }
+    }
+
+    unsafe fn trace_mut<V: VisitorMut>(object: Object, visitor: &mut V) {
+        // SAFETY: the object is a live buffer. Empty cards are armed too, for later pushes.
+        unsafe {
+            for card in 0..Self::count(object.length()) {
+                Self::trace_cell_mut(object.value(), card, visitor);
+            }
+        }
+    }
+
+    unsafe fn destroy(object: Object) {
+        // SAFETY: the object is a buffer that is not used again.
+        unsafe {
+            let buffer = Self::buffer(object.value());
+            ptr::slice_from_raw_parts_mut(buffer.element(0), buffer.len()).drop_in_place();
+        }
+    }
+}

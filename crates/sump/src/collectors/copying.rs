@@ -1,0 +1,74 @@
+//! Cheney's semispaces.
+//!
+//! A collection copies every survivor, breadth first, into an empty space, and frees the other
+//! space whole. Its cost follows the survivors alone, and leaves them packed together. A
+//! semispace is a list of blocks, so the empty one holds no memory.
+
+use std::time::Duration;
+
+use sump_core::gc::{Cheney, HeapGoal, survivor};
+use sump_core::object::{Footprint, Object};
+use sump_core::page::BlockKind;
+use sump_core::space::{BumpSpace, LargeSpace, Region, Space};
+
+use super::{Algorithm, Context, Event, Family, Outcome, Properties, Request};
+
+pub(super) const FAMILY: Family = Family {
+    name: "copying",
+    properties: Properties { frees_garbage: true, frees_cycles: true, moves_objects: true },
+    has_nursery: false,
+    create: || Box::<Copying>::default(),
+};
+
+/// Copying an object costs more than marking it, so collections are further apart.
+const GOAL: HeapGoal = HeapGoal { growth_percent: 150 };
+
+#[derive(Default)]
+struct Copying {
+    active: BumpSpace,
+    idle: BumpSpace,
+    large: LargeSpace,
+}
+
+impl Algorithm for Copying {
+    fn first_budget(&self, limit: usize) -> usize {
+        GOAL.headroom(0, limit)
+    }
+
+    fn allocate(
+        &mut self,
+        buffer: &mut Region,
+        footprint: Footprint,
+        _paused: &mut Duration,
+    ) -> Option<Object> {
+        if footprint.is_large() {
+            return self.large.allocate(footprint);
+        }
+        self.active.refill(BlockKind::FromSpace, buffer, footprint)
+    }
+
+    unsafe fn collect(&mut self, cx: &mut Context<'_>, _request: Request) -> Outcome {
+        let freed = cx.settings.freed();
+        // SAFETY: this is a safepoint, and from-space is freed only after its dead are destroyed.
+        let work = unsafe {
+            let (rest, work) = Cheney::copy(cx.roots, &mut self.idle);
+            *cx.buffer = rest;
+            cx.destructors.sweep(|object| survivor(object));
+            self.large.sweep(freed);
+            self.active.reset(0, freed, |retained| self.idle.adopt(retained));
+            work
+        };
+        std::mem::swap(&mut self.active, &mut self.idle);
+        self.active.set_kind(BlockKind::FromSpace);
+        cx.count(work);
+
+        let live_bytes = work.moved_bytes + work.retained_bytes + self.large.old_bytes();
+        let budget = GOAL.headroom(live_bytes, cx.settings.limit);
+        Outcome { event: Event::Major, live_bytes, budget, working_set: budget + work.moved_bytes }
+    }
+
+    fn spaces(&self, visit: &mut dyn FnMut(&dyn Space)) {
+        visit(&self.active);
+        visit(&self.large);
+    }
+}

@@ -1,0 +1,96 @@
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::{fmt, io};
+
+use crate::ParseCollectorError;
+
+/// An allocation that was refused. The heap is whole, and the next safepoint frees all that it can.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct AllocError(pub(super) Refusal);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Refusal {
+    Limit { bytes: usize, limit: usize },
+    System { bytes: usize },
+    Layout,
+}
+
+impl fmt::Display for AllocError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Refusal::Limit { bytes, limit } => write!(
+                f,
+                "cannot allocate {bytes} bytes within the heap's limit of {limit}; \
+                 drop roots and leave `mutate` so that it can collect, or raise the limit"
+            ),
+            Refusal::System { bytes } => {
+                write!(f, "cannot allocate {bytes} bytes: the system is out of memory")
+            }
+            Refusal::Layout => f.write_str(
+                "cannot allocate an object whose size overflows or whose alignment is over 1 MiB",
+            ),
+        }
+    }
+}
+
+impl std::error::Error for AllocError {}
+
+/// Turns a `try_` method into its panicking twin.
+pub(crate) trait OrPanic<T> {
+    #[track_caller]
+    fn or_panic(self) -> T;
+}
+
+impl<T> OrPanic<T> for Result<T, AllocError> {
+    #[inline(always)]
+    fn or_panic(self) -> T {
+        #[cold]
+        #[track_caller]
+        fn refused(error: AllocError) -> ! {
+            panic!("{error}")
+        }
+
+        match self {
+            Ok(value) => value,
+            Err(error) => refused(error),
+        }
+    }
+}
+
+/// An option or a `SUMP_` variable that has a bad value.
+#[derive(Clone, Debug)]
+pub struct BuildError(BuildFault);
+
+#[derive(Clone, Debug)]
+pub(super) enum BuildFault {
+    Collector(ParseCollectorError),
+    Stress(OsString),
+    Log { setting: &'static str, path: PathBuf, error: Arc<io::Error> },
+    Threads(usize, usize),
+}
+
+impl From<BuildFault> for BuildError {
+    fn from(fault: BuildFault) -> Self {
+        BuildError(fault)
+    }
+}
+
+impl fmt::Display for BuildError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            BuildFault::Collector(error) => write!(f, "SUMP_COLLECTOR: {error}"),
+            BuildFault::Stress(value) => {
+                write!(f, "SUMP_STRESS: unknown value {value:?}; the values are 0 and 1")
+            }
+            BuildFault::Log { setting, path, error } => {
+                write!(f, "{setting}: cannot append to {path:?}: {error}; name a writable file")
+            }
+            BuildFault::Threads(threads, most) => {
+                write!(f, "cannot mark on {threads} threads; choose from 1 to {most}")
+            }
+        }
+    }
+}
+
+impl std::error::Error for BuildError {}

@@ -1,0 +1,106 @@
+//! The heap: its public handle, its options, and the state behind them.
+
+mod allocator;
+mod builder;
+mod environment;
+mod error;
+mod mutator;
+mod runtime;
+mod state;
+
+use std::fmt;
+
+pub use builder::HeapBuilder;
+pub(crate) use error::OrPanic;
+pub use error::{AllocError, BuildError};
+pub use mutator::Mutator;
+pub(crate) use state::HeapState;
+
+use crate::{Collector, Stats, VerifyError};
+
+/// A garbage-collected heap, which belongs to one thread.
+///
+/// A process may have any number of heaps, and they share no objects. Dropping a heap destroys
+/// every object that is still in it.
+///
+/// # Panics in destructors
+///
+/// Destructors run once, on the heap's thread, at a safepoint or when the heap drops. If one
+/// panics the others still run, then the first panic resumes, and the heap stays usable.
+///
+/// A panic in a hand-written [`Trace`](crate::Trace) leaves a collection unfinished. The heap is
+/// then *poisoned*: every later use panics, and dropping it still destroys its objects.
+pub struct Heap {
+    state: Box<HeapState>,
+}
+
+impl Heap {
+    /// A heap with the default options, or those that the environment sets.
+    ///
+    /// # Panics
+    ///
+    /// If a `SUMP_` variable has a bad value. [`HeapBuilder::build`] returns that as an error.
+    #[track_caller]
+    pub fn new() -> Heap {
+        match Heap::builder().build() {
+            Ok(heap) => heap,
+            Err(error) => panic!("{error}"),
+        }
+    }
+
+    /// Starts to choose a heap's options.
+    pub fn builder() -> HeapBuilder {
+        HeapBuilder::default()
+    }
+
+    /// Runs `work` with access to the heap's objects, then collects if a collection is due.
+    ///
+    /// Nothing is collected during the call, so its garbage stays until it ends. With no work due
+    /// a call costs a few instructions: prefer many short ones.
+    #[inline]
+    pub fn mutate<R>(&mut self, work: impl for<'gc> FnOnce(Mutator<'gc>) -> R) -> R {
+        // SAFETY: `work` accepts any brand, so nothing branded can outlive it or meet another heap.
+        let result = work(unsafe { Mutator::new(&self.state) });
+        // SAFETY: the only call that could hold a reference into the heap has returned.
+        unsafe { self.state.leave() };
+        result
+    }
+
+    /// Destroys every object that is unreachable, and returns free memory to the system.
+    pub fn collect(&mut self) {
+        // SAFETY: `self` is exclusively borrowed, so no `mutate` call is in progress.
+        unsafe { self.state.collect() }
+    }
+
+    /// The heap's size, and the work done so far.
+    pub fn stats(&self) -> Stats {
+        self.state.stats()
+    }
+
+    /// The collector in use.
+    pub fn collector(&self) -> Collector {
+        self.state.collector
+    }
+
+    /// Checks that every reachable edge points to a live object of this heap.
+    ///
+    /// This is for testing a hand-written [`Trace`](crate::Trace). It is surest with
+    /// [`stress`](HeapBuilder::stress), which runs it after every collection.
+    pub fn verify(&self) -> Result<(), VerifyError> {
+        // SAFETY: `mutate` borrows the heap exclusively, so no call is in progress.
+        unsafe { self.state.verify() }
+    }
+}
+
+impl Default for Heap {
+    #[track_caller]
+    fn default() -> Self {
+        Heap::new()
+    }
+}
+
+impl fmt::Debug for Heap {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Heap").field("collector", &self.collector()).finish_non_exhaustive()
+    }
+}

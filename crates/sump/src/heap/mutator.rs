@@ -1,0 +1,89 @@
+use std::fmt;
+use std::marker::PhantomData;
+use std::ptr::NonNull;
+
+use sump_core::object::{Descriptor, Plain, Shape};
+
+use super::error::Refusal;
+use super::{AllocError, HeapState, OrPanic};
+use crate::pointer::Invariant;
+use crate::{Gc, Trace};
+
+/// The right to allocate in a heap and to change its objects, during one
+/// [`Heap::mutate`](crate::Heap::mutate) call.
+///
+/// `'gc` is a *brand*: a lifetime that no other call has. It ties each pointer to this call, so a
+/// pointer cannot outlive the call, reach another heap or cross a thread.
+#[derive(Clone, Copy)]
+pub struct Mutator<'gc> {
+    state: &'gc HeapState,
+    brand: Invariant<'gc>,
+}
+
+impl<'gc> Mutator<'gc> {
+    /// # Safety
+    ///
+    /// No other heap's mutator has this brand, and it ends before the heap's next safepoint.
+    #[inline(always)]
+    pub(super) unsafe fn new(state: &'gc HeapState) -> Self {
+        Mutator { state, brand: PhantomData }
+    }
+
+    #[inline(always)]
+    pub(crate) fn state(self) -> &'gc HeapState {
+        self.state
+    }
+
+    /// Moves `value` into the heap. This never collects.
+    ///
+    /// # Panics
+    ///
+    /// Past the heap's limit, or if the system is out of memory.
+    #[inline(always)]
+    #[track_caller]
+    pub fn alloc<T: Trace<'gc>>(self, value: T) -> Gc<'gc, T> {
+        self.try_alloc(value).or_panic()
+    }
+
+    /// The fallible [`alloc`](Self::alloc). On an error `value` is dropped.
+    #[inline(always)]
+    pub fn try_alloc<T: Trace<'gc>>(self, value: T) -> Result<Gc<'gc, T>, AllocError> {
+        // SAFETY: the place is for a `T`, and is given one.
+        unsafe {
+            let place = self.allocate::<Plain<T>>(0, |place| place.cast().write(value))?;
+            Ok(Gc::from_raw(place.cast()))
+        }
+    }
+
+    /// Allocates an object of shape `S`, and returns its value. If `initialize` unwinds, the
+    /// memory is garbage that no collector looks at.
+    ///
+    /// # Safety
+    ///
+    /// `initialize` writes a valid value of that shape and length, whose edges have this brand.
+    #[inline(always)]
+    pub(crate) unsafe fn allocate<S: Shape>(
+        self,
+        length: usize,
+        initialize: impl FnOnce(NonNull<u8>),
+    ) -> Result<NonNull<u8>, AllocError> {
+        let descriptor = Descriptor::of::<S>();
+        let footprint = descriptor.footprint(length).ok_or(AllocError(Refusal::Layout))?;
+        let object = self.state.reserve(footprint)?;
+        // SAFETY: the memory is for this footprint, and is listed only once it is whole.
+        unsafe {
+            object.initialize(descriptor, length);
+            initialize(object.value());
+            if S::NEEDS_DROP {
+                self.state.destructors.register(object);
+            }
+        }
+        Ok(object.value())
+    }
+}
+
+impl fmt::Debug for Mutator<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Mutator").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,121 @@
+use std::fmt;
+use std::marker::PhantomData;
+use std::ops::Deref;
+use std::ptr::NonNull;
+
+use sump_core::object::{Object, Slot};
+
+use super::Invariant;
+use crate::{Rebrand, Trace, Visitor, VisitorMut};
+
+/// A pointer to an object, valid during one [`Heap::mutate`](crate::Heap::mutate) call.
+///
+/// It is `Copy`, and one word for a sized `T`; so is `Option<Gc>`. As a field it is an edge that
+/// is fixed at allocation: use a [`Member`](crate::Member) for one that changes.
+///
+/// Its own functions are associated ones, as `Rc`'s are, so that they hide no method of `T`.
+#[repr(transparent)]
+pub struct Gc<'gc, T: ?Sized> {
+    pointer: NonNull<T>,
+    brand: Invariant<'gc, T>,
+}
+
+impl<'gc, T: ?Sized> Gc<'gc, T> {
+    /// # Safety
+    ///
+    /// `pointer` is to the value of a live object in the heap branded `'gc`.
+    #[inline(always)]
+    pub(crate) unsafe fn from_raw(pointer: NonNull<T>) -> Self {
+        Gc { pointer, brand: PhantomData }
+    }
+
+    #[inline(always)]
+    pub(crate) fn raw(self) -> NonNull<T> {
+        self.pointer
+    }
+
+    #[inline(always)]
+    pub(crate) fn object(self) -> Object {
+        // SAFETY: a `Gc` points to an object's value.
+        unsafe { Object::from_value(self.raw().cast()) }
+    }
+
+    /// A reference that lasts for the rest of the `mutate` call, not only as long as `this`.
+    #[inline(always)]
+    pub fn as_ref(this: Self) -> &'gc T {
+        // SAFETY: nothing is moved or freed before the call ends, and `'gc` ends with it.
+        unsafe { this.raw().as_ref() }
+    }
+
+    /// The value's address, which may change at the next safepoint.
+    #[inline]
+    pub fn as_ptr(this: Self) -> *const T {
+        this.raw().as_ptr()
+    }
+
+    /// Whether both point to the same object. Every allocation is distinct, a zero-sized one too.
+    #[inline]
+    pub fn ptr_eq(this: Self, other: Self) -> bool {
+        this.object() == other.object()
+    }
+}
+
+impl<T: ?Sized> Deref for Gc<'_, T> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        // SAFETY: as for `as_ref`.
+        unsafe { self.raw().as_ref() }
+    }
+}
+
+impl<T: ?Sized> Copy for Gc<'_, T> {}
+
+impl<T: ?Sized> Clone for Gc<'_, T> {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+/// Prints the address and not the value, since a graph may have cycles.
+impl<T: ?Sized> fmt::Debug for Gc<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Gc({self:p})")
+    }
+}
+
+impl<T: ?Sized> fmt::Pointer for Gc<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Pointer::fmt(&self.raw().cast::<u8>(), f)
+    }
+}
+
+impl<T: ?Sized + fmt::Display> fmt::Display for Gc<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        T::fmt(self, f)
+    }
+}
+
+// SAFETY: it is one edge. The bound keeps another heap's brand out of the target's type.
+unsafe impl<'gc, T: ?Sized + Rebrand<'gc, Branded = T>> Trace<'gc> for Gc<'gc, T> {
+    const HAS_EDGES: bool = true;
+
+    #[inline(always)]
+    fn trace<V: Visitor>(&self, visitor: &mut V) {
+        // SAFETY: a `Gc` points to a live object.
+        unsafe { visitor.edge(self.object()) }
+    }
+
+    #[inline(always)]
+    fn trace_mut<V: VisitorMut>(&mut self, visitor: &mut V) {
+        // SAFETY: a `Gc` points to a live object.
+        unsafe { visitor.edge(Slot::of(NonNull::from(&mut self.pointer))) }
+    }
+}
+
+// SAFETY: it replaces its own brand and those of its target.
+unsafe impl<'to, T: ?Sized + Rebrand<'to>> Rebrand<'to> for Gc<'_, T> {
+    type Branded = Gc<'to, T::Branded>;
+}

@@ -9,6 +9,7 @@
 //! never armed: the outer one could move or free it. Instead the outer cell notes that it holds
 //! cells, and lending out its contents then counts as a write to it.
 
+use std::mem::transmute;
 use std::ptr::{self, NonNull};
 use std::sync::atomic::{AtomicPtr, AtomicU8, Ordering::Relaxed};
 
@@ -74,12 +75,13 @@ impl Slot {
     pub fn of<T: ?Sized>(pointer: NonNull<NonNull<T>>) -> Slot {
         // The language does not promise the order of a wide pointer's halves, so check it.
         const {
-            let slice: *const [u8] = ptr::slice_from_raw_parts(ptr::null(), 1);
-            let object: *const dyn Send = ptr::null::<u8>();
-            // SAFETY: each is two initialised words.
-            let (slice, object): ([*const u8; 2], [*const u8; 2]) =
-                unsafe { (std::mem::transmute(slice), std::mem::transmute(object)) };
-            assert!(slice[0].is_null() && object[0].is_null());
+            type Halves = [*const u8; 2];
+            let slice = ptr::slice_from_raw_parts(ptr::null::<u8>(), 1);
+            // SAFETY: a wide pointer is two initialised words.
+            unsafe {
+                assert!(transmute::<*const [u8], Halves>(slice)[0].is_null());
+                assert!(transmute::<*const dyn Send, Halves>(ptr::null::<u8>())[0].is_null());
+            }
         }
         Slot(pointer.cast())
     }

@@ -42,6 +42,7 @@ impl<'gc, T: ?Sized> Gc<'gc, T> {
 
     /// A reference that lasts for the rest of the `mutate` call, not only as long as `this`.
     #[inline(always)]
+    #[expect(clippy::should_implement_trait, reason = "`AsRef` cannot name the brand")]
     pub fn as_ref(this: Self) -> &'gc T {
         // SAFETY: nothing is moved or freed before the call ends, and `'gc` ends with it.
         unsafe { this.raw().as_ref() }

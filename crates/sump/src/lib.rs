@@ -44,3 +44,8 @@ pub use report::{Pauses, Stats};
 pub use sump_core::gc::VerifyError;
 pub use sump_core::object::{Rebrand, Trace, Untraced, Visitor, VisitorMut};
 pub use sump_derive::Trace;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+#[doc = include_str!("../../../docs/manual.md")]
+struct Docs;

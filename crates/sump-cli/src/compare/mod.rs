@@ -1,0 +1,88 @@
+//! `sump compare`: runs one subject on each collector and sets the results side by side.
+
+mod environment;
+mod failure;
+mod figures;
+mod options;
+mod report;
+mod run;
+mod subject;
+mod tables;
+
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, bail};
+use sump::Collector;
+
+use self::environment::Environment;
+use self::failure::Status;
+pub use self::options::Options;
+use self::report::{Report, Series};
+use self::run::Runner;
+use self::subject::Subject;
+use crate::process::Supervisor;
+use crate::terminal::{self, Progress};
+
+/// A shell reports death by a signal as this plus the signal's number.
+const SIGNAL_EXIT_BASE: u8 = 128;
+
+pub fn main(options: &Options) -> Result<ExitCode> {
+    let environment = Environment::new()?;
+    let subject = Subject::new(options, &environment)?;
+    let limits = options.limits();
+    let supervisor = Supervisor::new(limits).context("cannot handle signals")?;
+    environment.note_overrides();
+
+    let runner = Runner { subject: &subject, environment: &environment, supervisor: &supervisor };
+    let series = measure(&runner, &options.collectors(), options.runs)?;
+    let mut report = Report::new(&subject, options.runs, limits, &series);
+    let mismatch = if options.no_checksum { None } else { report.compare_checksums() };
+
+    if options.json {
+        terminal::print(&(serde_json::to_string_pretty(&report)? + "\n"))?;
+    } else {
+        terminal::print(&tables::render(&subject, &report))?;
+    }
+
+    if let Some(signal) = supervisor.interruption() {
+        terminal::note("interrupted; the results cover the runs that had finished");
+        return Ok(ExitCode::from(SIGNAL_EXIT_BASE + signal));
+    }
+    if let Some(mismatch) = mismatch {
+        let hint = subject.program().map_or("", |_| " (if the output varies, pass --no-checksum)");
+        bail!("checksums differ: {mismatch}{hint}");
+    }
+    check_rows(&report).map(|()| ExitCode::SUCCESS)
+}
+
+/// Runs in rounds of one run a collector, so that a slow spell of the machine falls on all alike.
+/// A collector that has failed is not run again.
+fn measure(runner: &Runner, collectors: &[Collector], rounds: u32) -> Result<Vec<Series>> {
+    let mut all: Vec<_> = collectors.iter().copied().map(Series::new).collect();
+    for round in 1..=rounds {
+        for series in all.iter_mut().filter(|series| !series.has_failed()) {
+            let _progress =
+                Progress::show(&format!("round {round} of {rounds}: {}", series.collector));
+            if let Some(outcome) = runner.run(series.collector)? {
+                series.add(outcome);
+            }
+            if runner.supervisor.interruption().is_some() {
+                return Ok(all);
+            }
+        }
+    }
+    Ok(all)
+}
+
+/// Passing a limit is a finding about a collector. A crash, or no figures at all, is an error.
+fn check_rows(report: &Report) -> Result<()> {
+    let with = |status| report.results.iter().filter(move |row| row.status == status);
+    let crashed: Vec<_> = with(Status::Crashed).map(|row| row.collector).collect();
+    if !crashed.is_empty() {
+        bail!("a run crashed on {}", crashed.join(", "));
+    }
+    if with(Status::Ok).next().is_none() {
+        bail!("no collector could be measured; each row says why");
+    }
+    Ok(())
+}

@@ -1,0 +1,124 @@
+//! What is being compared: a built-in workload, or the user's program.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{self, Seek, SeekFrom};
+use std::os::fd::AsFd;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{env, fmt};
+
+use anyhow::{Context, Result, bail};
+use sump::Collector;
+
+use super::Options;
+use super::environment::Environment;
+use crate::workload::Workload;
+
+pub enum Subject {
+    Workload { workload: Workload, page: Option<Page> },
+    Program { words: Vec<OsString>, input: Option<Input> },
+}
+
+impl Subject {
+    /// Checks all that can be checked before the first run.
+    pub fn new(options: &Options, environment: &Environment) -> Result<Self> {
+        if !options.program.is_empty() {
+            return Ok(Self::Program { words: options.program.clone(), input: Input::of_stdin() });
+        }
+        let workload = options.workload.unwrap_or_default();
+        let page = match &options.file {
+            None => None,
+            Some(file) if workload == Workload::Dom => {
+                Some(Page::prepare(file, options.encoding.as_deref(), environment)?)
+            }
+            Some(file) => {
+                bail!("`{workload}` takes no file, but got {}; only `dom` does", file.display())
+            }
+        };
+        Ok(Self::Workload { workload, page })
+    }
+
+    /// The command for one run.
+    pub fn command(&self) -> Result<Command> {
+        let mut command;
+        match self {
+            Self::Workload { workload, page } => {
+                command = Command::new(env::current_exe().context("cannot find this executable")?);
+                command.arg("worker").arg(workload.to_string()).stdin(Stdio::null());
+                command.args(page.as_ref().map(|page| &page.decoded));
+            }
+            Self::Program { words, input } => {
+                let stdin = input.as_ref().map_or(Ok(Stdio::null()), Input::rewound);
+                command = Command::new(&words[0]);
+                command.args(&words[1..]).stdin(stdin.context("cannot rewind standard input")?);
+            }
+        }
+        Ok(command)
+    }
+
+    pub fn workload(&self) -> Option<Workload> {
+        match self {
+            Self::Workload { workload, .. } => Some(*workload),
+            Self::Program { .. } => None,
+        }
+    }
+
+    pub fn file(&self) -> Option<String> {
+        let Self::Workload { page: Some(page), .. } = self else { return None };
+        Some(page.source.display().to_string())
+    }
+
+    pub fn program(&self) -> Option<Vec<String>> {
+        let Self::Program { words, .. } = self else { return None };
+        Some(words.iter().map(|word| word.display().to_string()).collect())
+    }
+}
+
+impl fmt::Display for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let workload = self.workload().map(|workload| workload.to_string());
+        let words = workload.into_iter().chain(self.file());
+        f.write_str(&words.chain(self.program().unwrap_or_default()).collect::<Vec<_>>().join(" "))
+    }
+}
+
+/// The user's page, read once: so it may be a pipe, and every run sees the same text.
+pub struct Page {
+    source: PathBuf,
+    decoded: PathBuf,
+}
+
+impl Page {
+    fn prepare(source: &Path, encoding: Option<&str>, environment: &Environment) -> Result<Self> {
+        let text = sump_dom::read_page(source, encoding)?;
+        let mut heap = environment.own_heap().collector(Collector::None).stress(false).build()?;
+        sump_dom::Parser::new()
+            .document(&mut heap, &text)
+            .with_context(|| format!("cannot use {}", source.display()))?;
+
+        let decoded = environment.scratch_file("page.html");
+        fs::write(&decoded, text).with_context(|| format!("cannot write {}", decoded.display()))?;
+        Ok(Page { source: source.to_owned(), decoded })
+    }
+}
+
+/// Standard input, when it is a file that each run can read from the same place.
+pub struct Input {
+    file: File,
+    start: u64,
+}
+
+impl Input {
+    fn of_stdin() -> Option<Self> {
+        let mut file = File::from(io::stdin().as_fd().try_clone_to_owned().ok()?);
+        let start = file.stream_position().ok()?;
+        file.metadata().ok()?.is_file().then_some(Input { file, start })
+    }
+
+    fn rewound(&self) -> io::Result<Stdio> {
+        let mut file = self.file.try_clone()?;
+        file.seek(SeekFrom::Start(self.start))?;
+        Ok(file.into())
+    }
+}

@@ -1,0 +1,50 @@
+//! Memory figures from Linux's `/proc` and `/sys`. Other systems have none.
+
+use std::fs;
+use std::path::Path;
+
+use super::group::Group;
+
+/// This process's resident memory.
+pub fn resident() -> Option<u64> {
+    field("/proc/self/status", "VmRSS:")
+}
+
+/// This process's greatest resident memory. Unlike `ru_maxrss`, it starts afresh at `exec`.
+pub fn peak_resident() -> Option<u64> {
+    field("/proc/self/status", "VmHWM:")
+}
+
+/// What a new process can use before the machine swaps or its control group is out of memory.
+pub fn available() -> Option<u64> {
+    field("/proc/meminfo", "MemAvailable:").into_iter().chain(control_group_limit()).min()
+}
+
+/// The resident memory of a group's members, added up.
+pub(super) fn of_group(group: &Group) -> u64 {
+    let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
+    entries
+        .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
+        .filter(|&process| group.contains(process))
+        .filter_map(|process| field(&format!("/proc/{process}/status"), "VmRSS:"))
+        .sum()
+}
+
+/// The tightest limit on this process's control group (version 2) or on one above it.
+fn control_group_limit() -> Option<u64> {
+    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
+    let own = groups.lines().find_map(|line| line.strip_prefix("0::/"))?;
+    let limit = |group: &Path| {
+        let file = Path::new("/sys/fs/cgroup").join(group).join("memory.max");
+        fs::read_to_string(file).ok()?.trim().parse().ok()
+    };
+    Path::new(own).ancestors().filter_map(limit).min()
+}
+
+/// Reads a line such as `VmRSS:   1234 kB`, as bytes.
+fn field(file: &str, name: &str) -> Option<u64> {
+    let text = fs::read(file).ok()?;
+    let text = String::from_utf8_lossy(&text);
+    let value = text.lines().find_map(|line| line.strip_prefix(name))?;
+    Some(value.trim().strip_suffix(" kB")?.parse::<u64>().ok()? * 1024)
+}

@@ -1,0 +1,100 @@
+//! The built-in workloads, and the hidden `worker` command that runs one of them once.
+
+pub mod mainline;
+
+use std::fmt;
+use std::fs;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use clap::{Args, ValueEnum};
+use serde::{Deserialize, Serialize};
+use sump::Heap;
+use sump_workloads::{cache, cycles, splay, trees};
+
+use crate::process::memory;
+use crate::terminal;
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Workload {
+    /// Build a list of a million objects, drop it, and see when its memory comes back
+    #[default]
+    Mainline,
+    /// Binary trees that die young
+    Trees,
+    /// A million slots overwritten at random, so that entries die old
+    Cache,
+    /// A splay tree under constant change, with destructors
+    Splay,
+    /// Doubly linked rings
+    Cycles,
+    /// Load an HTML page and edit it hard
+    Dom,
+}
+
+impl Workload {
+    /// The checksum that a correct run yields, where that does not depend on a file.
+    pub fn checksum(self) -> Option<u64> {
+        match self {
+            Self::Mainline => Some(sump_workloads::mainline::CHECKSUM),
+            Self::Trees => Some(trees::CHECKSUM),
+            Self::Cache => Some(cache::CHECKSUM),
+            Self::Splay => Some(splay::CHECKSUM),
+            Self::Cycles => Some(cycles::CHECKSUM),
+            Self::Dom => None,
+        }
+    }
+}
+
+impl fmt::Display for Workload {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.to_possible_value().expect("no workload is skipped").get_name())
+    }
+}
+
+/// Run one workload on the collector that the environment names
+#[derive(Args)]
+pub struct Worker {
+    workload: Workload,
+    /// A page that is already decoded to UTF-8
+    page: Option<PathBuf>,
+}
+
+/// What a worker prints: the figures that can only be taken from inside.
+#[derive(Serialize, Deserialize)]
+pub struct WorkerReport {
+    pub checksum: u64,
+    /// From making the heap to having dropped it, which is when `none` does its freeing.
+    pub seconds: f64,
+    pub peak_rss_bytes: Option<u64>,
+    pub mainline: Option<mainline::Answers>,
+}
+
+impl Worker {
+    pub fn main(&self) -> Result<()> {
+        let page = self.page.as_ref().map(fs::read_to_string).transpose();
+        let page = page.context("cannot read the decoded page")?;
+        let page = page.as_deref().unwrap_or(sump_dom::workload::DEFAULT_PAGE);
+
+        let started = Instant::now();
+        let mut heap = Heap::builder().build()?;
+        let (checksum, mainline) = match self.workload {
+            Workload::Mainline => {
+                let (checksum, answers) = mainline::run(&mut heap);
+                (checksum, Some(answers))
+            }
+            Workload::Trees => (trees::run(&mut heap, &mut || {}), None),
+            Workload::Cache => (cache::run(&mut heap, &mut || {}), None),
+            Workload::Splay => (splay::run(&mut heap, &mut || {}), None),
+            Workload::Cycles => (cycles::run(&mut heap, &mut || {}), None),
+            Workload::Dom => (sump_dom::workload::run(&mut heap, page)?, None),
+        };
+        drop(heap);
+        let seconds = started.elapsed().as_secs_f64();
+
+        let peak_rss_bytes = memory::peak_resident();
+        let report = WorkerReport { checksum, seconds, peak_rss_bytes, mainline };
+        terminal::print(&(serde_json::to_string(&report)? + "\n"))
+    }
+}

@@ -1,0 +1,114 @@
+//! Drives the `sump` binary as a user would.
+
+mod bad_input;
+mod failures;
+mod programs;
+mod workloads;
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+const SUMP: &str = env!("CARGO_BIN_EXE_sump");
+
+/// Shell functions with which a script plays a program built on sump. `start HEAP [COLLECTOR]`
+/// and `totals HEAP PAUSE_NS` each write a line of the log.
+const PRELUDE: &str = r#"
+start() {
+    printf '{"event":"start","pid":%s,"heap":%s,"version":1,"collector":"%s"}\n' \
+        $$ "$1" "${2:-$SUMP_COLLECTOR}" >> "$SUMP_LOG"
+}
+totals() {
+    printf '{"event":"totals","pid":%s,"heap":%s,"max_pause_ns":%s,%s,%s}\n' $$ "$1" "$2" \
+        '"minor_collections":1,"major_collections":0,"allocated_bytes":8,"p99_pause_ns":0' \
+        '"pause_cpu_ns":0,"collect_ns":0,"background_cpu_ns":0' >> "$SUMP_LOG"
+}
+"#;
+
+/// A directory in which the command runs.
+struct Sandbox(TempDir);
+
+impl Sandbox {
+    fn new() -> Self {
+        Sandbox(TempDir::new().unwrap())
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap_or_default()
+    }
+
+    /// `sump compare` with `arguments`, which are split at spaces.
+    fn compare(&self, arguments: &str) -> Command {
+        let mut command = Command::new(SUMP);
+        command.arg("compare").args(arguments.split(' ').filter(|word| !word.is_empty()));
+        command.current_dir(&self.0).env("SUMP", SUMP).stdin(Stdio::null());
+        command.env_remove("SUMP_COLLECTOR").env_remove("SUMP_STRESS").env_remove("SUMP_LOG");
+        command
+    }
+
+    /// Compares `copying` and `none` on a shell script.
+    fn script(&self, options: &str, script: &str) -> Command {
+        self.write("script.sh", format!("{PRELUDE}{script}"));
+        self.compare(&format!("--collectors copying,none {options} -- sh script.sh"))
+    }
+}
+
+#[derive(Debug)]
+struct Ran {
+    code: Option<i32>,
+    stdout: String,
+    stderr: String,
+}
+
+impl Ran {
+    fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}: {self:#?}"))
+    }
+
+    /// The value of `key` in each row.
+    fn column(&self, key: &str) -> Vec<Value> {
+        let json = self.json();
+        let cell =
+            |row: &Value| row.get(key).unwrap_or_else(|| panic!("no {key} in {row}")).clone();
+        json["results"].as_array().unwrap().iter().map(cell).collect()
+    }
+}
+
+impl From<std::process::Output> for Ran {
+    fn from(output: std::process::Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Ran { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+}
+
+trait Run {
+    /// Runs the command, which must exit with `code`.
+    fn exits(&mut self, code: i32) -> Ran;
+}
+
+impl Run for Command {
+    #[track_caller]
+    fn exits(&mut self, code: i32) -> Ran {
+        let ran = Ran::from(self.output().unwrap());
+        assert_eq!(ran.code, Some(code), "{ran:#?}");
+        ran
+    }
+}
+
+#[track_caller]
+fn assert_mentions(text: &str, phrases: &[&str]) {
+    for phrase in phrases {
+        assert!(text.contains(phrase), "no {phrase:?} in:\n{text}");
+    }
+}

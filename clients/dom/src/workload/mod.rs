@@ -27,7 +27,7 @@ pub struct Size {
 
 impl Size {
     /// The size of the `dom` workload.
-    pub const FULL: Self = Self { nodes: 20_000, edits: 300_000, edits_per_node: 4 };
+    pub const FULL: Self = Self { nodes: 20_000, edits: 200_000, edits_per_node: 2 };
 }
 
 /// Runs the workload in `heap`, and returns a checksum of the trees that the edits made.

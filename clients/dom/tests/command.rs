@@ -107,6 +107,12 @@ fn utf_8_that_is_cut_short_is_still_utf_8_with_a_warning() {
 }
 
 #[test]
+fn a_stray_byte_does_not_garble_undeclared_utf_8() {
+    let (tree, notes) = read(&[b"\xA0", FRENCH.as_bytes()].concat(), &[]);
+    assert!(tree.contains(FRENCH) && notes.contains("not valid UTF-8"), "{tree}{notes}");
+}
+
+#[test]
 fn the_option_outranks_a_declaration_but_not_a_mark() {
     let latin = ["--encoding", "Latin1"];
     assert!(read(b"<meta charset=utf-8>caf\xE9", &latin).0.contains("\"café\""));

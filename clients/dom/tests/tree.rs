@@ -173,6 +173,25 @@ fn every_kind_of_nesting_stops_the_parse_early() {
 }
 
 #[test]
+#[ignore = "makes millions of elements, in most of a gigabyte"]
+fn a_small_page_that_makes_too_many_elements_is_refused() {
+    let unclosed: String = (0..500).map(|id| format!("<b id={id}>")).collect();
+    let html = format!("<p>{unclosed}{}", "<p>x".repeat(100_000));
+    let result = Parser::new().document(&mut calm_heap(), &html);
+    assert!(matches!(result, Err(Error::TooManyElements)));
+}
+
+#[test]
+fn repeated_body_tags_add_their_attributes_without_a_copy_for_each() {
+    let mut heap = calm_heap();
+    let html: String = (0..1000).map(|n| format!("<body a{n} last={n}>")).collect();
+    let document = Parser::new().document(&mut heap, &html).unwrap();
+    let tree = dump(&mut heap, &document);
+    assert!(tree.contains("a999=") && tree.ends_with("last=\"0\"\n"));
+    assert!(heap.stats().allocated_bytes < 10_000);
+}
+
+#[test]
 fn the_workload_has_one_checksum_a_page_on_every_collector() {
     let size = Size { nodes: 100, edits: 2000, edits_per_node: 1 };
     let pages = ["", "<frameset>", "<ul><li>one<li>two</ul>", "<ul><li>one<li><b>two</ul>"];

@@ -23,7 +23,7 @@ pub enum Evidence {
     ZeroBytes,
     /// A `meta` element or an XML declaration names the encoding.
     Declared,
-    /// The bytes are valid UTF-8.
+    /// The bytes are valid UTF-8, or all but a few are.
     ValidUtf8,
     /// The frequencies of the bytes suggest a legacy encoding. This can be wrong.
     Guessed,
@@ -68,8 +68,20 @@ fn is_utf_8(bytes: &[u8]) -> bool {
         // ISO-2022-JP is all ASCII bytes, and shifts to kanji with this sequence.
         Ok(text) => !(text.is_ascii() && text.contains("\x1B$B")),
         // A download can stop in the middle of a character.
-        Err(error) => error.error_len().is_none() && !bytes[..error.valid_up_to()].is_ascii(),
+        Err(error) if error.error_len().is_none() => !bytes[..error.valid_up_to()].is_ascii(),
+        Err(_) => is_mostly_utf_8(bytes),
     }
+}
+
+/// A stray byte should not garble the rest. Legacy text forms valid sequences only by chance, and
+/// far fewer of them than invalid ones.
+fn is_mostly_utf_8(bytes: &[u8]) -> bool {
+    let (mut valid, mut invalid) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        invalid += chunk.invalid().len();
+    }
+    valid >= 4 * invalid
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {

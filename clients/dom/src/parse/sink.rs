@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use html5ever::tendril::StrTendril;
@@ -30,6 +31,9 @@ impl<H> Held<H> {
 
 type Handle<S> = Rc<Held<<S as Store>::Handle>>;
 
+/// An element, and attributes that it should gain.
+type Additions<S> = (Handle<S>, Vec<Attribute>);
+
 pub(super) struct Sink<'store, S: Store> {
     store: RefCell<&'store mut S>,
     document: Handle<S>,
@@ -38,6 +42,9 @@ pub(super) struct Sink<'store, S: Store> {
     /// How often the parser has moved nodes, which changes their depths.
     moves: Cell<u64>,
     too_deep_at: Cell<Option<u64>>,
+    /// What repeated `<html>` and `<body>` tags add to the first. It is merged at the end, since
+    /// each change to an element copies all its attributes.
+    late_attributes: RefCell<Vec<Additions<S>>>,
 }
 
 impl<'store, S: Store> Sink<'store, S> {
@@ -50,6 +57,7 @@ impl<'store, S: Store> Sink<'store, S> {
             elements: Cell::new(0),
             moves: Cell::new(0),
             too_deep_at: Cell::new(None),
+            late_attributes: RefCell::default(),
         }
     }
 
@@ -121,6 +129,15 @@ fn place<T: Tree>(
     tree.attach(parent, &child, before);
 }
 
+/// Gives the element each of `attributes` whose name it lacks.
+fn add_missing<T: Tree>(tree: T, node: &T::Node, attributes: Vec<Attribute>) {
+    let mut element = (tree.with_data(node, |data| data.as_element().cloned()))
+        .expect("the parser adds attributes only to an element");
+    let mut names: HashSet<_> = element.attributes.iter().map(|old| old.name.clone()).collect();
+    element.attributes.extend(attributes.into_iter().filter(|new| names.insert(new.name.clone())));
+    tree.set_data(node, Data::Element(element));
+}
+
 impl<S: Store> TreeSink for Sink<'_, S> {
     type Handle = Handle<S>;
     type Output = Result<S::Handle, Error>;
@@ -131,6 +148,9 @@ impl<S: Store> TreeSink for Sink<'_, S> {
 
     fn finish(self) -> Self::Output {
         self.check_limits()?;
+        for (element, attributes) in self.late_attributes.take() {
+            self.batch(|tree| add_missing(tree, &tree.node(&element.handle), attributes));
+        }
         Ok(self.batch(|tree| tree.hold(&tree.node(&self.document.handle))))
     }
 
@@ -238,15 +258,12 @@ impl<S: Store> TreeSink for Sink<'_, S> {
         }
     }
 
-    fn add_attrs_if_missing(&self, target: &Self::Handle, mut attributes: Vec<Attribute>) {
-        self.batch(|tree| {
-            let target = tree.node(&target.handle);
-            let mut element = (tree.with_data(&target, |data| data.as_element().cloned()))
-                .expect("the parser adds attributes only to an element");
-            attributes.retain(|new| element.attributes.iter().all(|old| old.name != new.name));
-            element.attributes.append(&mut attributes);
-            tree.set_data(&target, Data::Element(element));
-        });
+    fn add_attrs_if_missing(&self, target: &Self::Handle, attributes: Vec<Attribute>) {
+        let mut late = self.late_attributes.borrow_mut();
+        match late.iter_mut().find(|(element, _)| Rc::ptr_eq(element, target)) {
+            Some((_, earlier)) => earlier.extend(attributes),
+            None => late.push((target.clone(), attributes)),
+        }
     }
 
     fn remove_from_parent(&self, target: &Self::Handle) {

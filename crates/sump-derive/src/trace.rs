@@ -82,15 +82,14 @@ impl Method<'_> {
     /// The pattern has no `..`, so a field that a later attribute macro adds is an error.
     fn arm(&self, variant: &Variant) -> TokenStream {
         let name = variant.name.iter();
-        let mode = match self.access {
-            Access::Shared => quote!(ref),
-            Access::Exclusive => quote!(ref mut),
-        };
         let (mut patterns, mut statements) = (Vec::new(), Vec::new());
         for (index, field) in variant.fields.iter().enumerate() {
             let member = &field.member;
             let value = format_ident!("__field{index}", span = generated_at(field.ty));
-            patterns.push(quote!(#member: #mode #value));
+            patterns.push(match self.access {
+                Access::Shared => quote_spanned!(value.span()=> #member: ref #value),
+                Access::Exclusive => quote_spanned!(value.span()=> #member: ref mut #value),
+            });
             statements.push(self.statement(variant, field, &value));
         }
         quote!(Self #(::#name)* { #(#patterns),* } => { #(#statements)* })

@@ -77,6 +77,16 @@ impl<'a> Input<'a> {
         Ok(Self { self_type, generics, params, variants })
     }
 
+    /// Whether the last field's spelling, or a `?Sized` bound, allows the type to be unsized.
+    pub fn may_be_unsized(&self) -> bool {
+        let unsized_tail = self.fields().last().is_some_and(|field| match field.ty {
+            Type::Slice(_) | Type::TraitObject(_) => true,
+            Type::Path(path) => path.path.is_ident("str"),
+            _ => false,
+        });
+        unsized_tail || spelling::mentions_word(&self.generics.where_clause, "Sized")
+    }
+
     pub fn fields(&self) -> impl Iterator<Item = &Field<'a>> {
         self.variants.iter().flat_map(|variant| &variant.fields)
     }

@@ -33,6 +33,7 @@ pub fn implement(input: &Input) -> TokenStream {
         None => quote!(false #(|| <#branded as ::sump::Trace<#brand>>::HAS_EDGES)*),
     };
 
+    let edge_map = edge_map(input);
     let visitor = Ident::new("__visitor", Span::mixed_site());
     let body = |access| Method { access, brand: &brand, visitor: &visitor }.body(&input.variants);
     let (shared, exclusive) = (body(Access::Shared), body(Access::Exclusive));
@@ -44,6 +45,7 @@ pub fn implement(input: &Input) -> TokenStream {
         #[automatically_derived]
         unsafe impl #params ::sump::Trace<#brand> for #self_type #bounds {
             const HAS_EDGES: bool = #has_edges;
+            #edge_map
 
             #[inline]
             fn trace<__V: ::sump::Visitor>(&self, #visitor: &mut __V) {
@@ -58,6 +60,24 @@ pub fn implement(input: &Input) -> TokenStream {
             }
         }
     }
+}
+
+/// Where a struct's edges are. An enum's depend on its variant, and an unsized field has no
+/// constant offset. Only the fields stored inline are asked, so a recursive type is no cycle.
+fn edge_map(input: &Input) -> Option<TokenStream> {
+    let [Variant { name: None, fields }] = &input.variants[..] else { return None };
+    if !input.params.may_hold_edges() || input.may_be_unsized() {
+        return None;
+    }
+    let fields = fields.iter().filter(|field| field.role == Role::Traced).map(|field| {
+        let (member, span) = (&field.member, generated_at(field.ty));
+        quote_spanned! {span=>
+            .with_field::<Self, _>(::core::mem::offset_of!(Self, #member), |this| &raw const this.#member)
+        }
+    });
+    Some(quote! {
+        const EDGE_MAP: ::sump::__private::EdgeMap = ::sump::__private::EdgeMap::EMPTY #(#fields)*;
+    })
 }
 
 #[derive(Clone, Copy)]

@@ -45,6 +45,12 @@ pub use sump_core::gc::VerifyError;
 pub use sump_core::object::{Rebrand, Trace, Untraced, Visitor, VisitorMut};
 pub use sump_derive::Trace;
 
+/// What the derive's output refers to. No part of the API.
+#[doc(hidden)]
+pub mod __private {
+    pub use sump_core::object::EdgeMap;
+}
+
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/manual.md")]

@@ -75,8 +75,10 @@ impl<'a> Cheney<'a> {
                 continue;
             }
             // SAFETY: as above.
-            self.scan_offset += unsafe { object.footprint(header) }.size;
-            return Some(Grey { object, header, age: Age::Young, moved: true });
+            let (footprint, descriptor) =
+                unsafe { (object.footprint(header), header.descriptor()) };
+            self.scan_offset += footprint.size;
+            return Some(Grey { object, descriptor, age: Age::Young, moved: true });
         }
     }
 

@@ -4,7 +4,7 @@
 //! marked in place or copied. If there is no memory for a copy, its block becomes *retained* and
 //! the rest of its survivors are marked in place, so a collection never fails.
 
-use crate::object::{Footprint, Header, Object, Slot, SlotScanner};
+use crate::object::{Descriptor, Footprint, Object, Slot, SlotScanner};
 use crate::page::BlockKind;
 use crate::space::{Exclusive, is_marked, mark};
 
@@ -55,7 +55,7 @@ pub struct Work {
 #[derive(Clone, Copy)]
 pub(super) struct Grey {
     pub object: Object,
-    pub header: Header,
+    pub descriptor: &'static Descriptor,
     pub age: Age,
     pub moved: bool,
 }
@@ -115,14 +115,40 @@ impl<D: Destination> Evacuator<D> {
                 return None;
             }
             let header = object.header();
+            if kind.is_evacuated()
+                && let Some(descriptor) = header.regular()
+            {
+                return self.copy(
+                    slot,
+                    object,
+                    kind,
+                    descriptor,
+                    Footprint::regular(descriptor.size()),
+                );
+            }
             if let Some(copy) = header.forwarded() {
                 slot.word().redirect(copy);
                 return None;
             }
-            if matches!(kind, BlockKind::Old | BlockKind::Retained) {
-                return self.keep(object, kind);
+            if kind.is_evacuated() {
+                self.copy_irregular(slot, object, kind)
+            } else {
+                self.keep(object, kind)
             }
-            let footprint = object.footprint(header);
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn copy(
+        &mut self,
+        slot: Slot,
+        object: Object,
+        kind: BlockKind,
+        descriptor: &'static Descriptor,
+        footprint: Footprint,
+    ) -> Option<Grey> {
+        // SAFETY: the object is reachable and not forwarded, and the copy's memory is unused.
+        unsafe {
             let Some((copy, age)) = self.destination.reserve(kind, footprint) else {
                 return self.retain(object);
             };
@@ -131,34 +157,42 @@ impl<D: Destination> Evacuator<D> {
             self.destination.copied(copy);
             self.work.objects += 1;
             self.work.moved_bytes += footprint.bytes();
-            Some(Grey { object: copy, header, age, moved: true })
+            Some(Grey { object: copy, descriptor, age, moved: true })
+        }
+    }
+
+    /// Out of line, so that the common copy knows that it has no prefix and no padding.
+    #[inline(never)]
+    unsafe fn copy_irregular(
+        &mut self,
+        slot: Slot,
+        object: Object,
+        kind: BlockKind,
+    ) -> Option<Grey> {
+        // SAFETY: the object is reachable, and not forwarded.
+        unsafe {
+            let header = object.header();
+            self.copy(slot, object, kind, header.descriptor(), object.footprint(header))
         }
     }
 
     /// Lists the slots of an object that has been reached.
     #[inline(always)]
     pub(super) unsafe fn scan(&mut self, grey: Grey) {
-        // SAFETY: the header was read before any forwarding, and nothing refers to the value.
-        unsafe {
-            if let Some(scan_slots) = grey.header.descriptor().scan_slots {
-                self.scanner.arming = grey.age == Age::Old;
-                scan_slots(grey.object, &mut self.scanner);
-            }
-        }
+        // SAFETY: the object is alive, and nothing refers to the value.
+        unsafe { self.scanner.scan(grey.object, grey.descriptor, grey.age == Age::Old) }
     }
 
     #[inline]
     unsafe fn keep(&mut self, object: Object, kind: BlockKind) -> Option<Grey> {
         // SAFETY: the object is reachable, and not forwarded.
-        let (header, footprint) = unsafe {
-            let header = mark::<Exclusive>(object)?;
-            (header, object.footprint(header))
-        };
+        let (descriptor, footprint) =
+            unsafe { (mark::<Exclusive>(object)?, object.footprint(object.header())) };
         self.work.objects += 1;
         if kind == BlockKind::Retained && !footprint.is_large() {
             self.work.retained_bytes += footprint.bytes();
         }
-        Some(Grey { object, header, age: D::KEPT_AGE, moved: false })
+        Some(Grey { object, descriptor, age: D::KEPT_AGE, moved: false })
     }
 
     #[cold]
@@ -183,7 +217,7 @@ pub unsafe fn survivor(object: Object) -> Option<Object> {
     // SAFETY: the caller's promise.
     unsafe {
         let kind = object.block().kind();
-        if matches!(kind, BlockKind::Old | BlockKind::Retained) && is_marked(object) {
+        if !kind.is_evacuated() && is_marked(object) {
             return Some(object);
         }
         if kind == BlockKind::Old { None } else { object.header().forwarded() }

@@ -1,17 +1,17 @@
 //! The marking loop.
 //!
-//! Edges are pushed unexamined, and pass through a short queue on their way off the stack, with a
-//! prefetch as they enter it (Garner, Blackburn and Frampton, ISMM 2007). By the time an object is
-//! tested, marked and scanned, its cache line has had several other objects' time to arrive.
+//! An edge's target is prefetched and pushed unexamined (Garner, Blackburn and Frampton, ISMM
+//! 2007). Targets leave the stack in batches, oldest first, so by the time one is tested, marked
+//! and scanned, its cache line has had a whole batch's time to arrive.
 
+use std::mem::MaybeUninit;
 use std::time::Duration;
 
 use super::{RootTable, parallel};
 use crate::object::{Object, Scanner};
-use crate::os::prefetch;
 use crate::space::{Exclusive, MarkAccess, mark};
 
-const QUEUE: usize = 16;
+const BATCH: usize = 32;
 /// How many edges one thread follows before helpers are worth starting.
 const SOLO_STEPS: usize = 50_000;
 
@@ -52,37 +52,35 @@ impl Marker {
     ///
     /// The listed objects are alive and in blocks, and `A` fits the number of marking threads.
     pub(super) unsafe fn drain<A: MarkAccess>(&mut self, mut steps: usize) -> bool {
-        let mut queue = [None::<Object>; QUEUE];
-        let (mut head, mut tail) = (0usize, 0usize);
-        let mut marked = 0;
+        let mut batch = [MaybeUninit::<Object>::uninit(); BATCH];
         while steps > 0 {
-            while tail - head < QUEUE
-                && let Some(object) = self.scanner.objects.pop()
-            {
-                prefetch(object.address().as_ptr());
-                queue[tail % QUEUE] = Some(object);
-                tail += 1;
-            }
-            steps -= 1;
-            let Some(object) = queue[head % QUEUE].take() else {
-                let Some(part) = self.scanner.deferred.pop() else { break };
+            let stack = &mut self.scanner.objects;
+            let Some(last) = stack.len().checked_sub(1) else {
+                let Some(part) = self.scanner.deferred.pop() else { return true };
                 // SAFETY: the sequence's holder is marked, so it is alive.
                 unsafe { self.scanner.resume(part) };
+                steps -= 1;
                 continue;
             };
-            head += 1;
-            // SAFETY: the caller's promise, which holds for all that a live object points to.
-            unsafe {
-                if let Some(header) = mark::<A>(object) {
-                    marked += 1;
-                    if let Some(scan) = header.descriptor().scan {
-                        scan(object, &mut self.scanner);
+            let count = BATCH.min(last + 1);
+            // SAFETY: the top `count` entries move to the batch.
+            let batch = unsafe {
+                stack.set_len(last + 1 - count);
+                let (top, batch) = (stack.as_ptr().add(stack.len()), batch.as_mut_ptr().cast());
+                top.copy_to_nonoverlapping(batch, count);
+                std::slice::from_raw_parts::<Object>(batch, count)
+            };
+            for &object in batch {
+                // SAFETY: the caller's promise, which holds for all that a live object points to.
+                unsafe {
+                    if let Some(descriptor) = mark::<A>(object) {
+                        self.marked += 1;
+                        self.scanner.scan(object, descriptor);
                     }
                 }
             }
+            steps = steps.saturating_sub(count);
         }
-        self.marked += marked;
-        self.scanner.objects.extend((head..tail).rev().filter_map(|index| queue[index % QUEUE]));
         self.scanner.objects.is_empty() && self.scanner.deferred.is_empty()
     }
 }

@@ -96,11 +96,7 @@ impl<D: Destination> Pass<'_, D> {
                     scanner.slots.push(slot);
                 }
                 Holder::Cell(cell) => (cell.scan)(cell.base, cell.index, scanner),
-                Holder::Object(object) => {
-                    if let Some(scan_slots) = object.header().descriptor().scan_slots {
-                        scan_slots(object, scanner);
-                    }
-                }
+                Holder::Object(object) => scanner.scan(object, object.header().descriptor(), true),
             }
             if written && self.ageing && scanner.slots.iter().any(|&slot| may_stay_young(slot)) {
                 self.revisit.push(holder);

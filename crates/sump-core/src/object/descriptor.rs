@@ -3,7 +3,7 @@
 use std::alloc::Layout;
 use std::marker::PhantomData;
 
-use super::{Inspector, Object, Scanner, SlotScanner, Trace, Visitor, VisitorMut};
+use super::{EdgeMap, Inspector, Object, Scanner, SlotScanner, Trace, Visitor, VisitorMut};
 use crate::page::{BLOCK_BYTES, CHUNK_BYTES, WORD};
 
 /// How to measure, trace and destroy one kind of object.
@@ -16,8 +16,8 @@ pub unsafe trait Shape {
     const LAYOUT: Layout;
     /// For a value whose size is chosen at run time: its bytes for a length, unless they overflow.
     const SIZE_FOR: Option<fn(usize) -> Option<usize>> = None;
-    /// Whether tracing may report anything.
-    const HAS_EDGES: bool;
+    /// Where the edges are.
+    const EDGE_MAP: EdgeMap;
     /// Whether [`destroy`](Self::destroy) must be called.
     const NEEDS_DROP: bool;
 
@@ -52,7 +52,7 @@ pub struct Plain<T>(PhantomData<T>);
 // SAFETY: everything is taken from `T`.
 unsafe impl<'gc, T: Trace<'gc>> Shape for Plain<T> {
     const LAYOUT: Layout = Layout::new::<T>();
-    const HAS_EDGES: bool = T::HAS_EDGES;
+    const EDGE_MAP: EdgeMap = T::EDGE_MAP;
     const NEEDS_DROP: bool = std::mem::needs_drop::<T>();
 
     fn name() -> &'static str {
@@ -80,8 +80,11 @@ unsafe impl<'gc, T: Trace<'gc>> Shape for Plain<T> {
 pub struct Descriptor {
     /// The header and the value, in whole words.
     pub(super) size: usize,
-    pub(crate) scan: Option<unsafe fn(Object, &mut Scanner)>,
-    pub(crate) scan_slots: Option<unsafe fn(Object, &mut SlotScanner)>,
+    /// The edges' places, unless the type has functions to find them.
+    pub(super) edges: u64,
+    pub(super) members: u64,
+    pub(super) scan: Option<unsafe fn(Object, &mut Scanner)>,
+    pub(super) scan_slots: Option<unsafe fn(Object, &mut SlotScanner)>,
     align: usize,
     size_for: Option<fn(usize) -> Option<usize>>,
     pub(crate) destroy: unsafe fn(Object),
@@ -96,8 +99,14 @@ impl Descriptor {
         const {
             &Descriptor {
                 size: WORD + S::LAYOUT.size().next_multiple_of(WORD),
-                scan: if S::HAS_EDGES { Some(S::trace::<Scanner>) } else { None },
-                scan_slots: if S::HAS_EDGES { Some(S::trace_mut::<SlotScanner>) } else { None },
+                edges: S::EDGE_MAP.edges,
+                members: S::EDGE_MAP.members,
+                scan: if S::EDGE_MAP.is_exact() { None } else { Some(S::trace::<Scanner>) },
+                scan_slots: if S::EDGE_MAP.is_exact() {
+                    None
+                } else {
+                    Some(S::trace_mut::<SlotScanner>)
+                },
                 align: if S::LAYOUT.align() > WORD { S::LAYOUT.align() } else { WORD },
                 size_for: S::SIZE_FOR,
                 destroy: S::destroy,
@@ -105,6 +114,12 @@ impl Descriptor {
                 name: S::name,
             }
         }
+    }
+
+    /// The bytes in a regular object of this type.
+    #[inline(always)]
+    pub(crate) fn size(&self) -> usize {
+        self.size
     }
 
     /// The type's name.

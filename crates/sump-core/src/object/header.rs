@@ -129,10 +129,10 @@ impl Object {
     pub unsafe fn footprint(self, header: Header) -> Footprint {
         // SAFETY: the caller's promise; the size was checked when the object was allocated.
         unsafe {
-            let descriptor = header.descriptor();
-            if header.is_regular() {
+            if let Some(descriptor) = header.regular() {
                 return Footprint::regular(descriptor.size);
             }
+            let descriptor = header.descriptor();
             let length = if descriptor.has_length() { self.length() } else { 0 };
             descriptor.footprint(length).unwrap_unchecked()
         }
@@ -197,10 +197,16 @@ impl Header {
         self.0.addr() & FORWARDED == 0
     }
 
-    /// Whether the object is its descriptor's size, needs only word alignment and has not moved.
+    /// The object's type, if the object is that type's size, needs only word alignment and has
+    /// not moved.
+    ///
+    /// # Safety
+    ///
+    /// The word was read from an object's header.
     #[inline(always)]
-    pub fn is_regular(self) -> bool {
-        self.0.addr() & FLAGS == 0
+    pub unsafe fn regular(self) -> Option<&'static Descriptor> {
+        // SAFETY: with no flags, the word is the reference that `initialize` stored.
+        (self.0.addr() & FLAGS == 0).then(|| unsafe { &*self.0.cast() })
     }
 
     /// The object's type.

@@ -2,6 +2,7 @@
 
 mod descriptor;
 mod edge;
+mod edge_map;
 mod header;
 mod scanner;
 mod std_impls;
@@ -10,6 +11,7 @@ mod visitor;
 
 pub use descriptor::{Descriptor, Footprint, Plain, Shape};
 pub use edge::{CellState, EdgeWord, Slot};
+pub use edge_map::EdgeMap;
 pub use header::{Header, Object, POISON};
 pub(crate) use scanner::Deferred;
 pub use scanner::{Inspector, NamedEdge, Scanner, SlotScanner};

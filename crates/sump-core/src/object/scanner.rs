@@ -7,7 +7,9 @@
 use std::ops::Range;
 use std::ptr::NonNull;
 
-use super::{CellState, Object, Pieces, Slot, Visitor, VisitorMut};
+use super::{CellState, Descriptor, Object, Pieces, Slot, Visitor, VisitorMut};
+use crate::os::prefetch;
+use crate::page::WORD;
 
 /// The most bytes of a sequence that are scanned in one go.
 const GRAIN_BYTES: usize = 4096;
@@ -23,6 +25,22 @@ pub struct Scanner {
 impl Scanner {
     pub(crate) const fn new() -> Self {
         Scanner { objects: Vec::new(), deferred: Vec::new(), in_cell: false }
+    }
+
+    /// Lists the targets of an object's edges.
+    ///
+    /// # Safety
+    ///
+    /// The object is alive, and has this descriptor.
+    #[inline(always)]
+    pub(crate) unsafe fn scan(&mut self, object: Object, descriptor: &Descriptor) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            match descriptor.scan {
+                Some(scan) => scan(object, self),
+                None => for_each_slot(object, descriptor.edges, |slot| self.member(slot.word())),
+            }
+        }
     }
 
     /// Scans one grain of a deferred sequence, and defers the rest in halves that can be stolen.
@@ -56,6 +74,7 @@ unsafe impl Send for Deferred {}
 unsafe impl Visitor for Scanner {
     #[inline(always)]
     unsafe fn edge(&mut self, target: Object) {
+        prefetch(target.address().as_ptr());
         self.objects.push(target);
     }
 
@@ -89,6 +108,30 @@ impl SlotScanner {
     pub(crate) const fn new() -> Self {
         SlotScanner { slots: Vec::new(), arming: false, saw_cell: false }
     }
+
+    /// Lists the slots of an object's edges, and arms its cells if `arming`.
+    ///
+    /// # Safety
+    ///
+    /// The object is alive and has this descriptor, and nothing refers to its value.
+    #[inline(always)]
+    pub(crate) unsafe fn scan(&mut self, object: Object, descriptor: &Descriptor, arming: bool) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            if let Some(scan_slots) = descriptor.scan_slots {
+                self.arming = arming;
+                return scan_slots(object, self);
+            }
+            for_each_slot(object, descriptor.edges, |slot| {
+                if !slot.word().value().is_null() {
+                    self.slots.push(slot);
+                }
+            });
+            if arming {
+                for_each_slot(object, descriptor.members, |slot| slot.word().arm());
+            }
+        }
+    }
 }
 
 // SAFETY: it arms only cells that are nested in no other.
@@ -121,6 +164,19 @@ unsafe impl VisitorMut for SlotScanner {
         }
         self.arming = arming;
         self.saw_cell = true;
+    }
+}
+
+/// # Safety
+///
+/// The object's value has a word for each bit of `words`.
+#[inline(always)]
+unsafe fn for_each_slot(object: Object, mut words: u64, mut visit: impl FnMut(Slot)) {
+    while words != 0 {
+        // SAFETY: the caller's promise.
+        let word = unsafe { object.value().add(words.trailing_zeros() as usize * WORD) };
+        visit(Slot::of::<u8>(word.cast()));
+        words &= words - 1;
     }
 }
 

@@ -1,6 +1,6 @@
 //! The two traits that a type needs in order to live in a heap.
 
-use super::{Visitor, VisitorMut};
+use super::{EdgeMap, Visitor, VisitorMut};
 
 /// A type that can live in the heap branded `'gc`, and can report its edges to the collector.
 ///
@@ -26,6 +26,10 @@ use super::{Visitor, VisitorMut};
 pub unsafe trait Trace<'gc>: Rebrand<'gc, Branded = Self> {
     /// Whether a value of this type may hold an edge.
     const HAS_EDGES: bool;
+
+    /// Where the edges are. If it is exact, collectors use it in place of the methods.
+    #[doc(hidden)]
+    const EDGE_MAP: EdgeMap = EdgeMap::unknown(Self::HAS_EDGES);
 
     /// Reports each edge to a visitor that only reads.
     fn trace<V: Visitor>(&self, visitor: &mut V);

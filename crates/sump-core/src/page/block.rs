@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::ptr::NonNull;
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 
 use super::{BLOCK_BYTES, Bitmap, CHUNK_BYTES};
 
@@ -20,6 +20,14 @@ pub enum BlockKind {
     Eden,
     /// Holds objects that have survived a collection, and that the next one moves.
     FromSpace,
+}
+
+impl BlockKind {
+    /// Whether a collection copies the survivors out of such a block.
+    #[inline(always)]
+    pub fn is_evacuated(self) -> bool {
+        matches!(self, BlockKind::Eden | BlockKind::FromSpace)
+    }
 }
 
 /// A handle to a block that a space owns.
@@ -72,6 +80,18 @@ impl Block {
     #[inline(always)]
     pub fn marks(&self) -> &Bitmap {
         self.bitmap(0)
+    }
+
+    /// The group of [`marks`](Self::marks) for `address`, by the shortest arithmetic.
+    ///
+    /// # Safety
+    ///
+    /// As for [`containing`](Self::containing), for all of `'a`.
+    #[inline(always)]
+    pub unsafe fn mark_group<'a>(address: NonNull<u8>) -> &'a AtomicU64 {
+        let group = address.addr().get() % CHUNK_BYTES / Bitmap::GROUP_BYTES;
+        // SAFETY: the chunk starts with the marks of all its blocks, in order.
+        unsafe { &*align_down(address, CHUNK_BYTES).cast::<AtomicU64>().add(group) }
     }
 
     /// A bit for each word of each object that survived the last cycle.

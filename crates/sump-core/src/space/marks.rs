@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::object::{Header, Object};
-use crate::page::WORD;
+use crate::object::{Descriptor, Object};
+use crate::page::{Block, WORD};
 
 /// How mark bits are written.
 pub trait MarkAccess {
@@ -43,36 +43,43 @@ pub unsafe fn is_marked(object: Object) -> bool {
     unsafe { object.block() }.marks().get(object.bit())
 }
 
-/// Marks `object`, and returns its header if this call was the first to do so.
+/// Marks `object`, and returns its descriptor if this call was the first to do so.
 ///
 /// # Safety
 ///
 /// The object is alive, in a block, and not forwarded.
 #[inline(always)]
-pub unsafe fn mark<A: MarkAccess>(object: Object) -> Option<Header> {
+pub unsafe fn mark<A: MarkAccess>(object: Object) -> Option<&'static Descriptor> {
     // SAFETY: the caller's promise.
-    let block = unsafe { object.block() };
-    let (group, shift) = (block.marks().group(object.bit()), object.bit() % 64);
-    let seen = group.load(Relaxed);
-    if seen >> shift & 1 != 0 {
-        return None;
+    unsafe {
+        let (group, shift) = (Block::mark_group(object.address()), object.bit() % 64);
+        let seen = group.load(Relaxed);
+        if seen >> shift & 1 != 0 {
+            return None;
+        }
+        let Some(descriptor) = object.header().regular() else { return mark_slowly::<A>(object) };
+        let words = descriptor.size() / WORD;
+        if shift + words >= 64 {
+            return mark_slowly::<A>(object);
+        }
+        let before = A::set(group, seen, ((1 << words) - 1) << shift);
+        (before >> shift & 1 == 0).then_some(descriptor)
     }
-    // SAFETY: the caller's promise.
-    let header = unsafe { object.header() };
+}
+
+/// Marks an object that is irregular, or whose bits are in several groups.
+#[inline(never)]
+unsafe fn mark_slowly<A: MarkAccess>(object: Object) -> Option<&'static Descriptor> {
+    // SAFETY: as for `mark`.
+    let (block, header) = unsafe { (object.block(), object.header()) };
     // SAFETY: the header is the object's own.
-    let footprint = unsafe { object.footprint(header) };
-    let words = footprint.size / WORD;
-    if footprint.prefix == 0 && shift + words <= 64 {
-        let before = A::set(group, seen, u64::MAX >> (64 - words) << shift);
-        return (before >> shift & 1 == 0).then_some(header);
-    }
-    if A::set(group, seen, 1 << shift) >> shift & 1 != 0 {
-        return None;
-    }
+    let (footprint, descriptor) = unsafe { (object.footprint(header), header.descriptor()) };
+    let (bit, mut first) = (object.bit(), true);
     // A large object's length word may be in the block before its header, where it needs no mark.
-    let covered = object.bit().saturating_sub(footprint.prefix / WORD)..object.bit() + words;
+    let covered = bit.saturating_sub(footprint.prefix / WORD)..bit + footprint.size / WORD;
     block.marks().for_each_group(covered, |group, bits| {
-        A::set(group, group.load(Relaxed), bits);
+        let before = A::set(group, group.load(Relaxed), bits);
+        first &= !std::ptr::eq(group, block.marks().group(bit)) || before >> (bit % 64) & 1 == 0;
     });
-    Some(header)
+    first.then_some(descriptor)
 }

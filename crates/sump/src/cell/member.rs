@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
-use sump_core::object::{EdgeWord, Slot};
+use sump_core::object::{EdgeMap, EdgeWord, Slot};
 
 use super::barrier::before_member_write;
 use crate::pointer::Invariant;
@@ -138,6 +138,7 @@ impl<T: ?Sized> fmt::Debug for Member<'_, T> {
 // SAFETY: as for `Gc`; the word is atomic, so another thread may read it.
 unsafe impl<'gc, T: ?Sized + Rebrand<'gc, Branded = T>> Trace<'gc> for Member<'gc, T> {
     const HAS_EDGES: bool = true;
+    const EDGE_MAP: EdgeMap = EdgeMap::MEMBER;
 
     #[inline(always)]
     fn trace<V: Visitor>(&self, visitor: &mut V) {

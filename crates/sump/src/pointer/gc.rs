@@ -3,7 +3,7 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 use std::ptr::NonNull;
 
-use sump_core::object::{Object, Slot};
+use sump_core::object::{EdgeMap, Object, Slot};
 
 use super::Invariant;
 use crate::{Rebrand, Trace, Visitor, VisitorMut};
@@ -102,6 +102,7 @@ impl<T: ?Sized + fmt::Display> fmt::Display for Gc<'_, T> {
 // SAFETY: it is one edge. The bound keeps another heap's brand out of the target's type.
 unsafe impl<'gc, T: ?Sized + Rebrand<'gc, Branded = T>> Trace<'gc> for Gc<'gc, T> {
     const HAS_EDGES: bool = true;
+    const EDGE_MAP: EdgeMap = EdgeMap::POINTER;
 
     #[inline(always)]
     fn trace<V: Visitor>(&self, visitor: &mut V) {

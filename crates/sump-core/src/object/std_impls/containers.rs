@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, LinkedList, VecDeque};
 use std::marker::PhantomData;
 
-use crate::object::{Rebrand, Trace, Visitor, VisitorMut};
+use crate::object::{EdgeMap, Rebrand, Trace, Visitor, VisitorMut};
 
 /// `T` under the brand `'to`.
 type To<'to, T> = <T as Rebrand<'to>>::Branded;
@@ -13,7 +13,7 @@ type To<'to, T> = <T as Rebrand<'to>>::Branded;
 macro_rules! container {
     (
         <$($param:ident),+> $([$($fixed:tt)+])? for $ty:ty => $branded:ty,
-        |$this:ident, $visitor:ident| $trace:expr, $trace_mut:expr
+        |$this:ident, $visitor:ident| $trace:expr, $trace_mut:expr $(, map: $map:expr)?
     ) => {
         // SAFETY: each traced parameter is rebranded, and the others are `'static`.
         unsafe impl<'to, $($param: Rebrand<'to, Branded: Sized>,)+ $($($fixed)+)?> Rebrand<'to>
@@ -26,6 +26,7 @@ macro_rules! container {
         // Both methods visit each value once, in place, and its destructor only drops them.
         unsafe impl<'gc, $($param: Trace<'gc>,)+ $($($fixed)+)?> Trace<'gc> for $ty {
             const HAS_EDGES: bool = $($param::HAS_EDGES)||+;
+            $(const EDGE_MAP: EdgeMap = $map;)?
 
             #[inline]
             fn trace<V: Visitor>(&self, $visitor: &mut V) {
@@ -65,7 +66,8 @@ fn each_mut<'a, 'gc, T: Trace<'gc> + 'a>(
 container! {
     <T> for Option<T> => Option<To<'to, T>>,
     |option, visitor| if let Some(value) = option { T::trace(value, visitor) },
-    if let Some(value) = option { T::trace_mut(value, visitor) }
+    if let Some(value) = option { T::trace_mut(value, visitor) },
+    map: T::EDGE_MAP.optional()
 }
 
 container! {
@@ -87,7 +89,8 @@ container! {
 
 container! {
     <T> [const N: usize] for [T; N] => [To<'to, T>; N],
-    |array, visitor| visitor.slice(array), each_mut(array, visitor)
+    |array, visitor| visitor.slice(array), each_mut(array, visitor),
+    map: T::EDGE_MAP.repeated(size_of::<T>(), N)
 }
 
 container! {

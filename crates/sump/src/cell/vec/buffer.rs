@@ -13,7 +13,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::ptr::{self, NonNull};
 
-use sump_core::object::{CellState, Object, Pieces, Shape};
+use sump_core::object::{CellState, EdgeMap, Object, Pieces, Shape};
 
 use super::guard::Loans;
 use crate::cell::barrier::Guarded;
@@ -198,7 +198,7 @@ impl<'gc, T: Trace<'gc>> Pieces for Cards<T> {
 unsafe impl<'gc, T: Trace<'gc>> Shape for Cards<T> {
     const LAYOUT: Layout = Layout::new::<Head<T>>();
     const SIZE_FOR: Option<fn(usize) -> Option<usize>> = Some(Self::size_for);
-    const HAS_EDGES: bool = T::HAS_EDGES;
+    const EDGE_MAP: EdgeMap = EdgeMap::unknown(T::HAS_EDGES);
     const NEEDS_DROP: bool = std::mem::needs_drop::<T>();
 
     fn name() -> &'static str {

@@ -7,6 +7,8 @@ mod guard;
 use std::fmt;
 use std::ptr::{self, NonNull};
 
+use sump_core::object::EdgeMap;
+
 use buffer::{Buffer, Head};
 pub use guard::{VecRef, VecRefMut};
 
@@ -274,6 +276,7 @@ impl<T> fmt::Debug for GcVec<'_, T> {
 // SAFETY: it is one member, and the buffer reports the elements.
 unsafe impl<'gc, T: Trace<'gc>> Trace<'gc> for GcVec<'gc, T> {
     const HAS_EDGES: bool = true;
+    const EDGE_MAP: EdgeMap = EdgeMap::MEMBER;
 
     #[inline]
     fn trace<V: Visitor>(&self, visitor: &mut V) {

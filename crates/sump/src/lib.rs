@@ -39,7 +39,7 @@ mod report;
 pub use cell::{GcCell, GcRefCell, GcVec, Member, VecIter, VecRef, VecRefMut};
 pub use collectors::{Collector, ParseCollectorError, Properties};
 pub use heap::{AllocError, BuildError, Heap, HeapBuilder, Mutator};
-pub use pointer::{Gc, Root};
+pub use pointer::{Gc, Root, Rootable};
 pub use report::{Pauses, Stats};
 pub use sump_core::gc::VerifyError;
 pub use sump_core::object::{Rebrand, Trace, Untraced, Visitor, VisitorMut};

@@ -286,6 +286,24 @@ mod address_space {
     }
 
     #[test]
+    fn the_collection_after_running_out_has_room_for_its_own_lists() {
+        for &collector in Collector::ALL {
+            with_variable("SUMP_COLLECTOR", collector.name(), || {
+                leave_room_for(96 * MIB);
+                let mut heap = Heap::new();
+                let edges = heap.mutate(|m| {
+                    let edges = m.alloc(GcVec::new());
+                    edges.extend(m, (0..2_000_000).map(|number| m.alloc(number)));
+                    while m.try_alloc(String::new()).is_ok() {}
+                    m.root(edges)
+                });
+                heap.collect();
+                assert_eq!(heap.mutate(|m| *edges.get(m).last().unwrap()), 1_999_999);
+            });
+        }
+    }
+
+    #[test]
     fn running_out_little_by_little_is_an_error_that_the_heap_survives() {
         check_exhaustion(MIB);
     }

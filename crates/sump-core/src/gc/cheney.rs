@@ -37,11 +37,15 @@ impl<'a> Cheney<'a> {
                 // SAFETY: the caller's promise.
                 kept.extend(unsafe { evacuator.forward(slot) }.filter(|grey| !grey.moved));
             }
-            while evacuator.scanner.slots.len() < BATCH
-                && let Some(grey) = evacuator.destination.next_grey().or_else(|| kept.pop())
-            {
-                // SAFETY: the object has been reached, and is scanned once.
-                unsafe { evacuator.scan(grey) };
+            while evacuator.scanner.slots.len() < BATCH {
+                // SAFETY: each object has been reached, and is scanned once.
+                unsafe {
+                    match evacuator.destination.next_grey().or_else(|| kept.pop()) {
+                        Some(grey) => evacuator.scan(grey),
+                        None if evacuator.scanner.resume() => {}
+                        None => break,
+                    }
+                }
             }
             std::mem::swap(&mut slots, &mut evacuator.scanner.slots);
             for slot in slots.iter().take(2 * BATCH) {

@@ -11,18 +11,58 @@ use crate::os::prefetch;
 /// How many objects ahead of its use a header is prefetched.
 const LOOKAHEAD: usize = 8;
 
-type Panic = Box<dyn Any + Send>;
+/// Runs destructors that may panic, and keeps the first panic.
+#[derive(Default)]
+pub struct FirstPanic(Cell<Option<Box<dyn Any + Send>>>);
 
-/// A heap's objects that need a destructor, by generation.
+impl FirstPanic {
+    /// Runs `destructor`, and catches its panic.
+    #[inline]
+    pub fn catch(&self, destructor: impl FnOnce()) {
+        if let Err(panic) = panic::catch_unwind(AssertUnwindSafe(destructor)) {
+            match self.0.take() {
+                None => self.0.set(Some(panic)),
+                first => {
+                    self.0.set(first);
+                    Self::discard(panic);
+                }
+            }
+        }
+    }
+
+    /// Resumes the first panic, unless the thread is unwinding already: that would abort it.
+    #[inline]
+    pub fn resume(&self) {
+        match self.0.take() {
+            Some(panic) if std::thread::panicking() => Self::discard(panic),
+            Some(panic) => panic::resume_unwind(panic),
+            None => {}
+        }
+    }
+
+    /// Drops a payload, whose own destructor may panic too.
+    fn discard(payload: Box<dyn Any + Send>) {
+        std::mem::forget(panic::catch_unwind(AssertUnwindSafe(|| drop(payload))));
+    }
+}
+
+/// A heap's objects that need a destructor. Sweeping it allocates nothing.
 #[derive(Default)]
 pub struct Destructors {
-    young: RefCell<Vec<Object>>,
-    old: RefCell<Vec<Object>>,
-    dead: RefCell<Vec<Object>>,
-    first_panic: Cell<Option<Panic>>,
+    /// The old objects, then the young.
+    objects: RefCell<Vec<Object>>,
+    old_count: Cell<usize>,
+    /// What the destructors have thrown.
+    pub panic: FirstPanic,
 }
 
 impl Destructors {
+    /// Makes room to list one more object, unless the system is out of memory.
+    #[inline]
+    pub fn reserve(&self) -> bool {
+        self.objects.borrow_mut().try_reserve(1).is_ok()
+    }
+
     /// Lists a new object.
     ///
     /// # Safety
@@ -30,7 +70,7 @@ impl Destructors {
     /// The object is initialised, in this list's heap, and not listed yet.
     #[inline]
     pub unsafe fn register(&self, object: Object) {
-        self.young.borrow_mut().push(object);
+        self.objects.borrow_mut().push(object);
     }
 
     /// After a minor trace, destroys the young objects for which `survivor` has no new address
@@ -40,41 +80,38 @@ impl Destructors {
     ///
     /// `survivor` is truthful, and the dead objects' memory has not been freed.
     pub unsafe fn sweep_young(&self, mut survivor: impl FnMut(Object) -> Option<(Object, Age)>) {
-        let (mut old, mut dead) = (self.old.borrow_mut(), self.dead.borrow_mut());
-        self.young.borrow_mut().retain_mut(|object| {
-            match survivor(*object) {
-                Some((copy, Age::Young)) => {
-                    *object = copy;
-                    return true;
-                }
-                Some((copy, Age::Old)) => old.push(copy),
-                None => dead.push(*object),
+        let mut objects = self.objects.borrow_mut();
+        let (mut old, mut kept) = (self.old_count.get(), self.old_count.get());
+        for index in kept..objects.len() {
+            if let Some(later) = objects.get(index + LOOKAHEAD) {
+                prefetch(later.address().as_ptr());
             }
-            false
-        });
-        // SAFETY: the caller's promise.
-        unsafe { self.destroy(&mut dead) }
+            let Some((copy, age)) = survivor(objects[index]) else {
+                // SAFETY: the caller's promise, and the object leaves the list.
+                unsafe { self.destroy(objects[index]) };
+                continue;
+            };
+            objects[kept] = copy;
+            if age == Age::Old {
+                objects.swap(old, kept);
+                old += 1;
+            }
+            kept += 1;
+        }
+        objects.truncate(kept);
+        self.old_count.set(old);
     }
 
-    /// After a full trace, destroys the objects for which `survivor` has no new address.
+    /// After a full trace, destroys the objects for which `survivor` has no new address, and
+    /// counts the others as old.
     ///
     /// # Safety
     ///
     /// As for [`sweep_young`](Self::sweep_young).
     pub unsafe fn sweep(&self, mut survivor: impl FnMut(Object) -> Option<Object>) {
-        let mut dead = self.dead.borrow_mut();
-        for list in [&self.old, &self.young] {
-            list.borrow_mut().retain_mut(|object| {
-                let copy = survivor(*object);
-                match copy {
-                    Some(copy) => *object = copy,
-                    None => dead.push(*object),
-                }
-                copy.is_some()
-            });
-        }
+        self.old_count.set(0);
         // SAFETY: the caller's promise.
-        unsafe { self.destroy(&mut dead) }
+        unsafe { self.sweep_young(|object| Some((survivor(object)?, Age::Old))) }
     }
 
     /// Destroys every object, also after an evacuation that did not finish.
@@ -83,51 +120,15 @@ impl Destructors {
     ///
     /// No object is used again, and their memory has not been freed.
     pub unsafe fn destroy_all(&self) {
-        for list in [&self.old, &self.young] {
-            let mut list = list.take();
-            for object in &mut list {
-                // SAFETY: the caller's promise.
-                *object = unsafe { object.header() }.forwarded().unwrap_or(*object);
-            }
+        for object in self.objects.take() {
             // SAFETY: the caller's promise.
-            unsafe { self.destroy(&mut list) }
+            unsafe { self.destroy(object.header().forwarded().unwrap_or(object)) }
         }
     }
 
-    /// The first panic of a destructor since the last call.
     #[inline]
-    pub fn take_panic(&self) -> Option<Panic> {
-        self.first_panic.take()
-    }
-
-    /// Runs the destructor of each object, even if some panic.
-    unsafe fn destroy(&self, objects: &mut Vec<Object>) {
-        let mut next = 0;
-        let mut run_rest = || {
-            while let Some(&object) = objects.get(next) {
-                if let Some(later) = objects.get(next + LOOKAHEAD) {
-                    prefetch(later.address().as_ptr());
-                }
-                next += 1;
-                // SAFETY: the object is dead and whole, and `next` has already passed it.
-                unsafe { (object.header().descriptor().destroy)(object) }
-            }
-        };
-        while let Err(panic) = panic::catch_unwind(AssertUnwindSafe(&mut run_rest)) {
-            let first = match self.first_panic.take() {
-                Some(first) => {
-                    Self::discard(panic);
-                    first
-                }
-                None => panic,
-            };
-            self.first_panic.set(Some(first));
-        }
-        objects.clear();
-    }
-
-    /// Drops a panic's payload, whose own destructor may panic too.
-    pub fn discard(payload: Panic) {
-        std::mem::forget(panic::catch_unwind(AssertUnwindSafe(|| drop(payload))));
+    unsafe fn destroy(&self, object: Object) {
+        // SAFETY: the object is dead and whole, and is destroyed once.
+        self.panic.catch(|| unsafe { (object.header().descriptor().destroy)(object) });
     }
 }

@@ -89,17 +89,24 @@ impl<D: Destination> Evacuator<D> {
         unsafe { self.drain(|_, _| {}) }
     }
 
-    /// Evacuates all that the listed slots reach, and shows `scanned` each old object's slots.
-    pub(super) unsafe fn drain(&mut self, mut scanned: impl FnMut(Object, &[Slot])) {
-        while let Some(slot) = self.scanner.slots.pop() {
-            // SAFETY: as for `evacuate`, which holds for every slot of a reachable object.
-            if let Some(grey) = unsafe { self.forward(slot) } {
-                let first = self.scanner.slots.len();
+    /// Evacuates all that the scanner has listed. Tells `promoted` of each old object, with its
+    /// slots unless some were deferred.
+    pub(super) unsafe fn drain(&mut self, mut promoted: impl FnMut(Object, Option<&[Slot]>)) {
+        loop {
+            while let Some(slot) = self.scanner.slots.pop() {
+                // SAFETY: as for `evacuate`, which holds for every slot of a reachable object.
+                let Some(grey) = (unsafe { self.forward(slot) }) else { continue };
+                let (first, deferred) = (self.scanner.slots.len(), self.scanner.deferred.len());
                 // SAFETY: the object has just been reached.
                 unsafe { self.scan(grey) };
                 if grey.age == Age::Old {
-                    scanned(grey.object, &self.scanner.slots[first..]);
+                    let is_whole = self.scanner.deferred.len() == deferred;
+                    promoted(grey.object, is_whole.then(|| &self.scanner.slots[first..]));
                 }
+            }
+            // SAFETY: the program has not run since the sequence was deferred.
+            if self.scanner.deferred.is_empty() || !unsafe { self.scanner.resume() } {
+                return;
             }
         }
     }

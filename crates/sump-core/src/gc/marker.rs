@@ -56,9 +56,10 @@ impl Marker {
         while steps > 0 {
             let stack = &mut self.scanner.objects;
             let Some(last) = stack.len().checked_sub(1) else {
-                let Some(part) = self.scanner.deferred.pop() else { return true };
-                // SAFETY: the sequence's holder is marked, so it is alive.
-                unsafe { self.scanner.resume(part) };
+                // SAFETY: a sequence's holder is marked, so it is alive.
+                if !unsafe { self.scanner.resume() } {
+                    return true;
+                }
                 steps -= 1;
                 continue;
             };

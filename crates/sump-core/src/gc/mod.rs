@@ -12,7 +12,7 @@ mod verifier;
 mod write_log;
 
 pub use cheney::Cheney;
-pub use destructors::Destructors;
+pub use destructors::{Destructors, FirstPanic};
 pub use evacuator::{Age, Destination, Evacuator, Work, survivor};
 pub use marker::Marker;
 pub use pacer::{HeapGoal, NurserySizer, TenuringPolicy};

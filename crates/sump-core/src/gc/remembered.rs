@@ -98,7 +98,8 @@ impl<D: Destination> Pass<'_, D> {
                 Holder::Cell(cell) => (cell.scan)(cell.base, cell.index, scanner),
                 Holder::Object(object) => scanner.scan(object, object.header().descriptor(), true),
             }
-            if written && self.ageing && scanner.slots.iter().any(|&slot| may_stay_young(slot)) {
+            let slots = scanner.deferred.is_empty().then_some(&scanner.slots[..]);
+            if written && self.ageing && any_may_stay_young(slots) {
                 self.revisit.push(holder);
             }
             self.drain();
@@ -113,7 +114,7 @@ impl<D: Destination> Pass<'_, D> {
                 return self.evacuator.drain(|_, _| {});
             }
             self.evacuator.drain(|object, slots| {
-                if slots.iter().any(|&slot| may_stay_young(slot)) {
+                if any_may_stay_young(slots) {
                     self.revisit.push(Holder::Object(object));
                 }
             });
@@ -128,4 +129,11 @@ unsafe fn may_stay_young(slot: Slot) -> bool {
     // SAFETY: the slot holds null or an edge to an object in a block.
     let kind = unsafe { slot.word().target().map(|target| target.block().kind()) };
     matches!(kind, Some(BlockKind::Eden | BlockKind::ToSpace | BlockKind::Retained))
+}
+
+/// The same for a holder's slots, or for a holder that has not listed them all yet.
+#[inline(always)]
+unsafe fn any_may_stay_young(slots: Option<&[Slot]>) -> bool {
+    // SAFETY: as for `may_stay_young`.
+    slots.is_none_or(|slots| slots.iter().any(|&slot| unsafe { may_stay_young(slot) }))
 }

@@ -43,32 +43,47 @@ impl Scanner {
         }
     }
 
-    /// Scans one grain of a deferred sequence, and defers the rest in halves that can be stolen.
+    /// Scans one grain of a deferred sequence, if there is one.
     ///
     /// # Safety
     ///
-    /// The object that holds the sequence is alive, and has not moved.
-    pub(crate) unsafe fn resume(&mut self, mut part: Deferred) {
-        while part.range.len() > part.grain {
-            let middle = part.range.start + part.range.len() / 2;
-            self.deferred.push(Deferred { range: middle..part.range.end, ..part });
-            part.range.end = middle;
-        }
+    /// The objects that hold the sequences are alive, and have not moved.
+    pub(crate) unsafe fn resume(&mut self) -> bool {
+        let Some(part) = Deferred::next_grain(&mut self.deferred) else { return false };
         // SAFETY: the caller's promise.
-        unsafe { (part.scan)(part.base, part.range, self) }
+        unsafe { (part.scan)(part.base, part.range, self) };
+        true
     }
 }
 
 /// The unscanned part of a long sequence.
-pub(crate) struct Deferred {
+pub(crate) struct Deferred<V = Scanner> {
     base: NonNull<u8>,
     range: Range<usize>,
     grain: usize,
-    scan: unsafe fn(NonNull<u8>, Range<usize>, &mut Scanner),
+    arming: bool,
+    scan: unsafe fn(NonNull<u8>, Range<usize>, &mut V),
 }
 
 // SAFETY: `Trace` allows tracing on another thread.
 unsafe impl Send for Deferred {}
+
+impl<V> Deferred<V> {
+    const fn grain<P: Pieces>() -> usize {
+        GRAIN_BYTES.div_ceil(P::BYTES)
+    }
+
+    /// Takes one grain off the last part, and leaves the rest in halves that can be stolen.
+    fn next_grain(parts: &mut Vec<Self>) -> Option<Self> {
+        let mut part = parts.pop()?;
+        while part.range.len() > part.grain {
+            let middle = part.range.start + part.range.len() / 2;
+            parts.push(Deferred { range: middle..part.range.end, ..part });
+            part.range.end = middle;
+        }
+        Some(part)
+    }
+}
 
 // SAFETY: it reads edges and writes nothing.
 unsafe impl Visitor for Scanner {
@@ -87,9 +102,15 @@ unsafe impl Visitor for Scanner {
 
     #[inline(always)]
     unsafe fn pieces<P: Pieces>(&mut self, base: NonNull<u8>, count: usize) {
-        let grain = GRAIN_BYTES.div_ceil(P::BYTES.max(1));
+        let grain = Deferred::<Self>::grain::<P>();
         if count > grain && !self.in_cell {
-            self.deferred.push(Deferred { base, range: 0..count, grain, scan: P::trace::<Self> });
+            self.deferred.push(Deferred {
+                base,
+                range: 0..count,
+                grain,
+                arming: false,
+                scan: P::trace::<Self>,
+            });
         } else {
             // SAFETY: the caller's promise.
             unsafe { P::trace(base, 0..count, self) }
@@ -100,13 +121,35 @@ unsafe impl Visitor for Scanner {
 /// Lists the slots that hold edges, for evacuation, and arms the cells that it passes.
 pub struct SlotScanner {
     pub(crate) slots: Vec<Slot>,
+    pub(crate) deferred: Vec<Deferred<SlotScanner>>,
     pub(crate) arming: bool,
     saw_cell: bool,
+    /// Inside a cell nothing is deferred, because the cell must learn whether it holds others.
+    in_cell: bool,
 }
 
 impl SlotScanner {
     pub(crate) const fn new() -> Self {
-        SlotScanner { slots: Vec::new(), arming: false, saw_cell: false }
+        SlotScanner {
+            slots: Vec::new(),
+            deferred: Vec::new(),
+            arming: false,
+            saw_cell: false,
+            in_cell: false,
+        }
+    }
+
+    /// Scans one grain of a deferred sequence, if there is one.
+    ///
+    /// # Safety
+    ///
+    /// Nothing has touched the sequences since they were deferred.
+    pub(crate) unsafe fn resume(&mut self) -> bool {
+        let Some(part) = Deferred::next_grain(&mut self.deferred) else { return false };
+        self.arming = part.arming;
+        // SAFETY: the caller's promise.
+        unsafe { (part.scan)(part.base, part.range, self) };
+        true
     }
 
     /// Lists the slots of an object's edges, and arms its cells if `arming`.
@@ -157,13 +200,30 @@ unsafe impl VisitorMut for SlotScanner {
     #[inline(always)]
     fn cell(&mut self, state: &CellState, contents: impl FnOnce(&mut Self)) {
         let arming = std::mem::replace(&mut self.arming, false);
+        let outer = std::mem::replace(&mut self.in_cell, true);
         self.saw_cell = false;
         contents(self);
         if arming {
             state.arm(self.saw_cell);
         }
-        self.arming = arming;
-        self.saw_cell = true;
+        (self.arming, self.in_cell, self.saw_cell) = (arming, outer, true);
+    }
+
+    #[inline(always)]
+    unsafe fn pieces<P: Pieces>(&mut self, base: NonNull<u8>, count: usize) {
+        let (grain, arming) = (Deferred::<Self>::grain::<P>(), self.arming);
+        if count > grain && !self.in_cell {
+            self.deferred.push(Deferred {
+                base,
+                range: 0..count,
+                grain,
+                arming,
+                scan: P::trace_mut,
+            });
+        } else {
+            // SAFETY: the caller's promise.
+            unsafe { P::trace_mut(base, 0..count, self) }
+        }
     }
 }
 

@@ -19,7 +19,7 @@ pub unsafe trait Visitor: Sized {
     /// Reports the edges of every element. The visitor may split a long slice and finish it later.
     #[inline(always)]
     fn slice<'gc, T: Trace<'gc>>(&mut self, elements: &[T]) {
-        if T::HAS_EDGES {
+        if T::HAS_EDGES && size_of::<T>() > 0 {
             // SAFETY: by `Trace`'s contract the slice is part of the value being traced.
             unsafe { self.pieces::<Elements<T>>(NonNull::from(elements).cast(), elements.len()) }
         }
@@ -63,6 +63,20 @@ pub unsafe trait Visitor: Sized {
 ///
 /// Only sump implements this trait.
 pub unsafe trait VisitorMut: Sized {
+    /// Reports the edges of every element. The visitor may split a long slice and finish it later.
+    #[inline(always)]
+    fn slice<'gc, T: Trace<'gc>>(&mut self, elements: &mut [T]) {
+        if T::HAS_EDGES && size_of::<T>() > 0 {
+            let count = elements.len();
+            // SAFETY: by `Trace`'s contract the slice is part of the value being traced.
+            unsafe { self.pieces::<Elements<T>>(NonNull::from(elements).cast(), count) }
+        }
+    }
+
+    /// Reports `count` pieces at `base`, which is part of the value being traced.
+    #[doc(hidden)]
+    unsafe fn pieces<P: Pieces>(&mut self, base: NonNull<u8>, count: usize);
+
     /// Reports a slot that holds an edge to a live object.
     #[doc(hidden)]
     unsafe fn edge(&mut self, slot: Slot);
@@ -87,6 +101,13 @@ pub trait Pieces {
     ///
     /// `base` is a live sequence of this kind, and has those pieces.
     unsafe fn trace<V: Visitor>(base: NonNull<u8>, range: Range<usize>, visitor: &mut V);
+
+    /// Reports the edges of the pieces in `range` for rewriting.
+    ///
+    /// # Safety
+    ///
+    /// As for [`trace`](Self::trace), and nothing else refers to them.
+    unsafe fn trace_mut<V: VisitorMut>(base: NonNull<u8>, range: Range<usize>, visitor: &mut V);
 }
 
 struct Elements<T>(PhantomData<T>);
@@ -99,6 +120,14 @@ impl<'gc, T: Trace<'gc>> Pieces for Elements<T> {
         for index in range {
             // SAFETY: the slice has this element.
             T::trace(unsafe { base.cast::<T>().add(index).as_ref() }, visitor);
+        }
+    }
+
+    #[inline]
+    unsafe fn trace_mut<V: VisitorMut>(base: NonNull<u8>, range: Range<usize>, visitor: &mut V) {
+        for index in range {
+            // SAFETY: the slice has this element, and nothing else refers to it.
+            T::trace_mut(unsafe { base.cast::<T>().add(index).as_mut() }, visitor);
         }
     }
 }

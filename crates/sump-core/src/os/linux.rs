@@ -26,6 +26,12 @@ pub(crate) fn map(layout: Layout) -> Option<NonNull<u8>> {
     }
 }
 
+/// Whether `bytes` could be mapped now.
+pub(crate) fn has_room(bytes: usize) -> bool {
+    // SAFETY: nothing has seen this mapping.
+    map_anywhere(bytes).inspect(|&probe| unsafe { unmap_range(probe, bytes) }).is_some()
+}
+
 /// Gives back what [`map`] returned.
 ///
 /// # Safety

@@ -11,6 +11,11 @@ pub(crate) fn map(layout: Layout) -> Option<NonNull<u8>> {
     NonNull::new(unsafe { alloc::alloc_zeroed(layout) })
 }
 
+/// Whether `bytes` could be allocated now.
+pub(crate) fn has_room(bytes: usize) -> bool {
+    Vec::<u8>::new().try_reserve_exact(bytes).is_ok()
+}
+
 /// Gives back what [`map`] returned.
 ///
 /// # Safety

@@ -88,9 +88,10 @@ impl Span {
             return Some(Span { first: pool().acquire(blocks)?, blocks });
         }
         let layout = Self::own_mapping(blocks)?;
-        let start = os::map(layout).or_else(|| {
-            pool().trim(0);
-            os::map(layout)
+        let mut pool = pool();
+        let start = pool.map(layout).or_else(|| {
+            pool.trim(0);
+            pool.map(layout)
         })?;
         os::set_huge_pages(start, layout.size(), true);
         Some(Span { first: Chunk(start).block(TABLE_BLOCKS), blocks })
@@ -213,8 +214,15 @@ impl Pool {
             .find_map(|(chunk, mask)| Some((chunk, find_run(mask, count)?)))
     }
 
+    /// Maps memory, but never the last of the address space: the collection that follows a refusal
+    /// takes its work lists from the ordinary allocator.
+    fn map(&self, layout: Layout) -> Option<NonNull<u8>> {
+        let slack = (2 + self.mapped_chunks / 16) * CHUNK_BYTES;
+        os::has_room(layout.size().checked_add(slack)?).then(|| os::map(layout))?
+    }
+
     fn grow(&mut self) -> Option<Chunk> {
-        let chunk = Chunk(os::map(CHUNK)?);
+        let chunk = Chunk(self.map(CHUNK)?);
         // A program that never outgrows one chunk pays only for the pages that it touches.
         os::set_huge_pages(chunk.0, CHUNK_BYTES, self.mapped_chunks > 0);
         self.mapped_chunks += 1;

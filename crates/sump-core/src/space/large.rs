@@ -32,7 +32,7 @@ impl LargeSpace {
         block.set_kind(BlockKind::Retained);
         block.marks().clear();
         self.committed += span.addresses().len();
-        self.objects.push(Large { object, bytes: footprint.bytes(), span });
+        self.objects.push(Large { object, bytes: footprint.padded(), span });
         Some(object)
     }
 

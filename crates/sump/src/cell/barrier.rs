@@ -17,6 +17,9 @@ pub(super) unsafe trait Guarded<'gc> {
     /// What the contents are made of.
     type Contents: Trace<'gc>;
 
+    /// Whether the contents can hold an edge. If not, the state is never read, and need not exist.
+    const TRACED: bool = Self::Contents::HAS_EDGES && size_of::<Self::Contents>() > 0;
+
     /// The state and the contents of cell `index` at `base`.
     ///
     /// # Safety
@@ -31,7 +34,7 @@ pub(super) unsafe trait Guarded<'gc> {
     /// As for [`parts`](Self::parts), and the contents are not being written.
     #[inline(always)]
     unsafe fn trace_cell<V: Visitor>(base: NonNull<u8>, index: usize, visitor: &mut V) {
-        if Self::Contents::HAS_EDGES {
+        if Self::TRACED {
             // SAFETY: the caller's promise.
             let (state, contents) = unsafe { Self::parts(base, index) };
             visitor.cell(state, |visitor| {
@@ -48,7 +51,7 @@ pub(super) unsafe trait Guarded<'gc> {
     /// As for [`parts`](Self::parts), and nothing refers to the contents.
     #[inline(always)]
     unsafe fn trace_cell_mut<V: VisitorMut>(base: NonNull<u8>, index: usize, visitor: &mut V) {
-        if Self::Contents::HAS_EDGES {
+        if Self::TRACED {
             // SAFETY: the caller's promise.
             let (state, contents) = unsafe { Self::parts(base, index) };
             visitor.cell(state, |visitor| {
@@ -69,7 +72,7 @@ pub(super) unsafe trait Guarded<'gc> {
     unsafe fn before_write(m: Mutator<'gc>, base: NonNull<u8>, index: usize) {
         // SAFETY: the caller's promise. Only the heap of the contents' brand arms them.
         unsafe {
-            if Self::Contents::HAS_EDGES && Self::parts(base, index).0.is_armed() {
+            if Self::TRACED && Self::parts(base, index).0.is_armed() {
                 Self::log(m.state(), base, index);
             }
         }
@@ -84,7 +87,7 @@ pub(super) unsafe trait Guarded<'gc> {
     unsafe fn before_lending(m: Mutator<'gc>, base: NonNull<u8>, index: usize) {
         // SAFETY: as for `before_write`.
         unsafe {
-            if Self::Contents::HAS_EDGES && Self::parts(base, index).0.guards_cells() {
+            if Self::TRACED && Self::parts(base, index).0.guards_cells() {
                 Self::log(m.state(), base, index);
             }
         }

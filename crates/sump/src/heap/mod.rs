@@ -67,6 +67,8 @@ impl Heap {
     }
 
     /// Destroys every object that is unreachable, and returns free memory to the system.
+    ///
+    /// An object whose last root is dropped by one of the destructors goes in a later collection.
     pub fn collect(&mut self) {
         // SAFETY: `self` is exclusively borrowed, so no `mutate` call is in progress.
         unsafe { self.state.collect() }

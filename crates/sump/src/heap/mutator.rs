@@ -69,6 +69,9 @@ impl<'gc> Mutator<'gc> {
     ) -> Result<NonNull<u8>, AllocError> {
         let descriptor = Descriptor::of::<S>();
         let footprint = descriptor.footprint(length).ok_or(AllocError(Refusal::Layout))?;
+        if S::NEEDS_DROP {
+            self.state.reserve_destructor(footprint.bytes())?;
+        }
         let object = self.state.reserve(footprint)?;
         // SAFETY: the memory is for this footprint, and is listed only once it is whole.
         unsafe {

@@ -72,7 +72,7 @@ impl Runtime {
     /// Takes memory for an object that missed the window, or records why it cannot.
     #[inline]
     pub fn allocate(&mut self, footprint: Footprint) -> Option<Object> {
-        let bytes = footprint.bytes();
+        let bytes = footprint.padded();
         if bytes > self.allocator.room() {
             self.refusal = Some(AllocError(Refusal::Limit { bytes, limit: self.settings.limit }));
             return None;

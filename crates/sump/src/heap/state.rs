@@ -1,7 +1,6 @@
 //! What the inline fast paths touch, and the way from them to the [`Runtime`].
 
 use std::cell::{Cell, RefCell, RefMut};
-use std::panic::resume_unwind;
 use std::ptr;
 use std::rc::Rc;
 
@@ -10,6 +9,7 @@ use sump_core::object::{Footprint, Object};
 use sump_core::space::Region;
 
 use super::AllocError;
+use super::error::Refusal;
 use super::runtime::{Cause, Runtime};
 use crate::collectors::Settings;
 use crate::report::Log;
@@ -73,6 +73,22 @@ impl HeapState {
         object
     }
 
+    /// Makes room to list an object of `bytes` that needs a destructor.
+    #[inline(always)]
+    pub(super) fn reserve_destructor(&self, bytes: usize) -> Result<(), AllocError> {
+        if self.destructors.reserve() {
+            Ok(())
+        } else {
+            Err(self.refuse(Refusal::System { bytes }))
+        }
+    }
+
+    #[cold]
+    fn refuse(&self, refusal: Refusal) -> AllocError {
+        self.due.set(true);
+        *self.runtime.borrow_mut().refusal.insert(AllocError(refusal))
+    }
+
     #[cold]
     fn refusal(&self) -> AllocError {
         self.runtime.borrow().refusal.expect("an allocation was just refused")
@@ -131,9 +147,7 @@ impl HeapState {
         self.identity.set(identity);
         self.resume(&runtime);
         drop(runtime);
-        if let Some(panic) = self.destructors.take_panic() {
-            resume_unwind(panic);
-        }
+        self.destructors.panic.resume();
     }
 
     /// # Safety
@@ -185,12 +199,7 @@ impl Drop for HeapState {
         self.runtime().log_totals(self.calls());
         // SAFETY: the heap ends here, and its spaces are dropped after this function.
         unsafe { self.destructors.destroy_all() };
-        match self.destructors.take_panic() {
-            // A second panic during unwinding would abort the process.
-            Some(panic) if std::thread::panicking() => Destructors::discard(panic),
-            Some(panic) => resume_unwind(panic),
-            None => {}
-        }
+        self.destructors.panic.resume();
     }
 }
 

@@ -9,7 +9,7 @@ use std::ptr::NonNull;
 use sump_core::object::Slot;
 
 pub use gc::Gc;
-pub use root::Root;
+pub use root::{Root, Rootable};
 
 /// Makes a type invariant in its brand and its target, and neither `Send` nor `Sync`.
 pub(crate) type Invariant<'gc, T = ()> = PhantomData<(*mut &'gc (), *mut T)>;

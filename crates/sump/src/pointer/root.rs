@@ -31,10 +31,34 @@ pub struct Root<T: ?Sized> {
     invariant: PhantomData<*mut T>,
 }
 
+/// Names a type as a [`Root`] holds it, for generic code. Every type with a [`Rebrand`] has it.
+///
+/// ```
+/// use sump::{Mutator, Root, Rootable, Trace};
+///
+/// fn keep<'gc, T: Trace<'gc> + Rootable>(m: Mutator<'gc>, value: T) -> Root<T::Rooted> {
+///     m.root(m.alloc(value))
+/// }
+/// ```
+///
+/// # Safety
+///
+/// Only the blanket implementation exists. It is not `Rebrand<'static>` itself, because the
+/// compiler cannot choose between two bounds that differ only in a lifetime.
+pub unsafe trait Rootable {
+    /// This type, branded `'static`.
+    type Rooted: ?Sized;
+}
+
+// SAFETY: this is that implementation.
+unsafe impl<T: ?Sized + Rebrand<'static>> Rootable for T {
+    type Rooted = T::Branded;
+}
+
 impl<'gc> Mutator<'gc> {
     /// Keeps `object` alive for as long as the result, or a clone of it, lives.
     #[inline]
-    pub fn root<T: ?Sized + Rebrand<'static>>(self, object: Gc<'gc, T>) -> Root<T::Branded> {
+    pub fn root<T: ?Sized + Rootable>(self, object: Gc<'gc, T>) -> Root<T::Rooted> {
         let table = Rc::clone(&self.state().roots);
         // SAFETY: the brand shows that the object is this heap's. Brands have no layout.
         let slot =

@@ -1,6 +1,6 @@
 //! The heap's limit, and sizes that no heap could hold.
 
-use sump::{GcVec, Heap};
+use sump::{GcVec, Heap, Trace};
 
 use crate::fixtures::{Deaths, assert_usable};
 use crate::load::{BATCH, Ballast, KIB, MIB, churn, make_garbage};
@@ -171,5 +171,37 @@ fn a_size_that_overflows_is_an_error() {
             assert!(units.try_reserve(m, usize::MAX).is_err());
         });
         assert_usable(&mut heap);
+    });
+}
+
+#[test]
+fn padding_for_alignment_counts_toward_the_limit() {
+    #[derive(Trace)]
+    #[repr(align(32768))]
+    struct Aligned;
+
+    on_every_setup(|setup| {
+        let mut heap = limited(setup, MIB);
+        let count = heap.mutate(|m| (0..1000).take_while(|_| m.try_alloc(Aligned).is_ok()).count());
+        assert_eq!(count, 32);
+    });
+}
+
+#[test]
+fn zero_sized_elements_take_no_time_to_trace() {
+    #[derive(Clone, Copy, Trace)]
+    struct Tag<'gc>(std::marker::PhantomData<&'gc ()>);
+
+    impl<'gc> Tag<'gc> {
+        fn of(_: sump::Mutator<'gc>) -> Self {
+            Tag(Default::default())
+        }
+    }
+
+    on_every_setup(|setup| {
+        let mut heap = setup.heap();
+        let tags = heap.mutate(|m| m.root(m.alloc([Tag::of(m); 1 << 50])));
+        heap.collect();
+        assert_eq!(heap.mutate(|m| tags.get(m).len()), 1 << 50);
     });
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use sump::{GcVec, Heap, Rebrand, Root, Trace, Visitor, VisitorMut};
 
-use crate::fixtures::{Deaths, Token, assert_usable};
+use crate::fixtures::{Deaths, OnDrop, Token, assert_usable};
 use crate::load::churn;
 use crate::panics::assert_panics;
 use crate::setup::{on_every_setup, through_collections};
@@ -163,4 +163,35 @@ fn a_panic_in_trace_during_collect_poisons_the_heap() {
 #[test]
 fn a_panic_in_trace_at_a_safepoint_poisons_the_heap() {
     check_panicking_trace(|heap| (0..3).for_each(|_| churn(heap)));
+}
+
+#[test]
+fn every_element_of_a_dead_vector_is_dropped_though_several_panic() {
+    on_every_setup(|setup| {
+        let deaths = Deaths::default();
+        assert_panics("element", || {
+            let mut heap = setup.heap();
+            heap.mutate(|m| {
+                let bomb = || Token::running(|| panic!("element"));
+                GcVec::new().extend(m, [bomb(), deaths.token(0), bomb(), deaths.token(1)]);
+            });
+            heap.collect();
+        });
+        deaths.assert_are(0..2);
+    });
+}
+
+#[test]
+fn a_destructor_that_panics_at_a_safepoint_during_unwinding_does_not_abort() {
+    on_every_setup(|setup| {
+        let mut heap = setup.heap();
+        let bomb = heap.mutate(|m| m.root(m.alloc(Token::running(|| panic!("second")))));
+        assert_panics("first", || {
+            let _guard = OnDrop::new(move || {
+                drop(bomb);
+                heap.collect();
+            });
+            panic!("first");
+        });
+    });
 }

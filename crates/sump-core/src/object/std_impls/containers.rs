@@ -84,18 +84,18 @@ container! {
 
 container! {
     <T> for [T] => [To<'to, T>],
-    |slice, visitor| visitor.slice(slice), each_mut(slice, visitor)
+    |slice, visitor| visitor.slice(slice), visitor.slice(slice)
 }
 
 container! {
     <T> [const N: usize] for [T; N] => [To<'to, T>; N],
-    |array, visitor| visitor.slice(array), each_mut(array, visitor),
+    |array, visitor| visitor.slice(array), visitor.slice(array),
     map: T::EDGE_MAP.repeated(size_of::<T>(), N)
 }
 
 container! {
     <T> for Vec<T> => Vec<To<'to, T>>,
-    |vec, visitor| visitor.slice(vec), each_mut(vec, visitor)
+    |vec, visitor| visitor.slice(vec), visitor.slice(vec)
 }
 
 container! {
@@ -105,7 +105,11 @@ container! {
         visitor.slice(front);
         visitor.slice(back);
     },
-    each_mut(deque, visitor)
+    {
+        let (front, back) = deque.as_mut_slices();
+        visitor.slice(front);
+        visitor.slice(back);
+    }
 }
 
 container! {

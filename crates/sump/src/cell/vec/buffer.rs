@@ -13,6 +13,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::ptr::{self, NonNull};
 
+use sump_core::gc::FirstPanic;
 use sump_core::object::{CellState, EdgeMap, Object, Pieces, Shape};
 
 use super::guard::Loans;
@@ -151,7 +152,7 @@ struct Cards<T>(PhantomData<T>);
 impl<'gc, T: Trace<'gc>> Cards<T> {
     #[inline(always)]
     fn count(capacity: usize) -> usize {
-        if T::HAS_EDGES { capacity.div_ceil(Buffer::<T>::CARD) } else { 0 }
+        if <Self as Guarded>::TRACED { capacity.div_ceil(Buffer::<T>::CARD) } else { 0 }
     }
 
     #[inline(always)]
@@ -192,6 +193,12 @@ impl<'gc, T: Trace<'gc>> Pieces for Cards<T> {
         // SAFETY: the base is a buffer that has these cards.
         cards.for_each(|card| unsafe { Self::trace_cell(base, card, visitor) });
     }
+
+    #[inline]
+    unsafe fn trace_mut<V: VisitorMut>(base: NonNull<u8>, cards: Range<usize>, visitor: &mut V) {
+        // SAFETY: the base is a buffer that has these cards.
+        cards.for_each(|card| unsafe { Self::trace_cell_mut(base, card, visitor) });
+    }
 }
 
 // SAFETY: it describes the layout at the top of this file.
@@ -212,18 +219,17 @@ unsafe impl<'gc, T: Trace<'gc>> Shape for Cards<T> {
 
     unsafe fn trace_mut<V: VisitorMut>(object: Object, visitor: &mut V) {
         // SAFETY: the object is a live buffer. Empty cards are armed too, for later pushes.
-        unsafe {
-            for card in 0..Self::count(object.length()) {
-                Self::trace_cell_mut(object.value(), card, visitor);
-            }
-        }
+        unsafe { visitor.pieces::<Self>(object.value(), Self::count(object.length())) }
     }
 
+    /// Drops the elements one by one: a second panic while a slice is dropped would abort.
     unsafe fn destroy(object: Object) {
-        // SAFETY: the object is a buffer that is not used again.
-        unsafe {
-            let buffer = Self::buffer(object.value());
-            ptr::slice_from_raw_parts_mut(buffer.element(0), buffer.len()).drop_in_place();
+        // SAFETY: the object is a buffer.
+        let (buffer, panic) = (unsafe { Self::buffer(object.value()) }, FirstPanic::default());
+        for index in 0..buffer.len() {
+            // SAFETY: the element is initialised, and is not used again.
+            panic.catch(|| unsafe { buffer.element(index).drop_in_place() });
         }
+        panic.resume();
     }
 }

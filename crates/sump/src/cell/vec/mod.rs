@@ -175,7 +175,7 @@ impl<'gc, T: Trace<'gc>> GcVec<'gc, T> {
     /// If there is no such element.
     #[track_caller]
     pub fn swap_remove(&self, m: Mutator<'gc>, index: usize) -> T {
-        let is_last = index + 1 == self.writable_at(index).len();
+        let is_last = self.writable_at(index).len() - 1 == index;
         let last = self.pop(m).expect("the vector has an element");
         if is_last { last } else { self.set(m, index, last) }
     }

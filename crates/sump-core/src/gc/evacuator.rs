@@ -5,8 +5,12 @@
 //! the rest of its survivors are marked in place, so a collection never fails.
 
 use crate::object::{Descriptor, Footprint, Object, Slot, SlotScanner};
+use crate::os::prefetch;
 use crate::page::BlockKind;
 use crate::space::{Exclusive, is_marked, mark};
+
+/// How far from an object its neighbours are prefetched.
+const NEARBY: usize = 384;
 
 /// The generation that a survivor is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -159,6 +163,10 @@ impl<D: Destination> Evacuator<D> {
             let Some((copy, age)) = self.destination.reserve(kind, footprint) else {
                 return self.retain(object);
             };
+            // Objects that were allocated together tend to survive together.
+            prefetch(object.address().as_ptr().wrapping_sub(NEARBY));
+            prefetch(object.address().as_ptr().wrapping_add(NEARBY));
+            prefetch(copy.address().as_ptr().wrapping_add(NEARBY));
             object.move_to(copy, footprint);
             slot.word().redirect(copy);
             self.destination.copied(copy);

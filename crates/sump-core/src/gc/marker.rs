@@ -4,12 +4,12 @@
 //! 2007). Targets leave the stack in batches, oldest first, so by the time one is tested, marked
 //! and scanned, its cache line has had a whole batch's time to arrive.
 
-use std::mem::MaybeUninit;
 use std::time::Duration;
 
+use super::batch::Batch;
 use super::{RootTable, parallel};
 use crate::object::{Object, Scanner};
-use crate::space::{Exclusive, MarkAccess, mark};
+use crate::space::{Exclusive, MarkAccess};
 
 const BATCH: usize = 32;
 /// How many edges one thread follows before helpers are worth starting.
@@ -52,35 +52,20 @@ impl Marker {
     ///
     /// The listed objects are alive and in blocks, and `A` fits the number of marking threads.
     pub(super) unsafe fn drain<A: MarkAccess>(&mut self, mut steps: usize) -> bool {
-        let mut batch = [MaybeUninit::<Object>::uninit(); BATCH];
+        let mut batch = Batch::<Object, BATCH>::new();
         while steps > 0 {
-            let stack = &mut self.scanner.objects;
-            let Some(last) = stack.len().checked_sub(1) else {
-                // SAFETY: a sequence's holder is marked, so it is alive.
-                if !unsafe { self.scanner.resume() } {
+            let objects = batch.take(&mut self.scanner.objects);
+            steps = steps.saturating_sub(objects.len().max(1));
+            // SAFETY: the caller's promise, which holds for all that a live object points to.
+            unsafe {
+                if objects.is_empty() && !self.scanner.resume() {
                     return true;
                 }
-                steps -= 1;
-                continue;
-            };
-            let count = BATCH.min(last + 1);
-            // SAFETY: the top `count` entries move to the batch.
-            let batch = unsafe {
-                stack.set_len(last + 1 - count);
-                let (top, batch) = (stack.as_ptr().add(stack.len()), batch.as_mut_ptr().cast());
-                top.copy_to_nonoverlapping(batch, count);
-                std::slice::from_raw_parts::<Object>(batch, count)
-            };
-            for &object in batch {
-                // SAFETY: the caller's promise, which holds for all that a live object points to.
-                unsafe {
-                    if let Some(descriptor) = mark::<A>(object) {
-                        self.marked += 1;
-                        self.scanner.scan(object, descriptor);
-                    }
-                }
+                A::mark_each(objects, |object, descriptor| {
+                    self.marked += 1;
+                    self.scanner.scan(object, descriptor);
+                });
             }
-            steps = steps.saturating_sub(count);
         }
         self.scanner.objects.is_empty() && self.scanner.deferred.is_empty()
     }

@@ -1,5 +1,6 @@
 //! The parts that collectors are composed from.
 
+mod batch;
 mod cheney;
 mod destructors;
 mod evacuator;

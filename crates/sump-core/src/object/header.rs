@@ -154,23 +154,26 @@ impl Object {
     }
 }
 
-/// Copies with two overlapping moves where it can: most objects are too small to repay a call.
+/// Copies small objects a word at a time. A call would cost more, and the copy is scanned at once,
+/// which after wider or overlapping stores would wait for them to reach the cache.
 ///
 /// # Safety
 ///
-/// As for [`std::ptr::copy_nonoverlapping`].
+/// As for [`std::ptr::copy_nonoverlapping`], and `bytes` is a whole number of words, not zero.
 #[inline(always)]
 unsafe fn copy_words(from: NonNull<u8>, to: NonNull<u8>, bytes: usize) {
-    // SAFETY: each `half` is at most `bytes`, so both moves stay inside the caller's ranges.
-    let both_ends = |half: usize| unsafe {
-        from.copy_to_nonoverlapping(to, half);
-        from.add(bytes - half).copy_to_nonoverlapping(to.add(bytes - half), half);
-    };
-    match bytes {
-        16..=32 => both_ends(16),
-        33..=64 => both_ends(32),
-        // SAFETY: the caller's promise.
-        _ => unsafe { from.copy_to_nonoverlapping(to, bytes) },
+    const SMALL_WORDS: usize = 8;
+    // SAFETY: the caller's promise.
+    unsafe {
+        if bytes > SMALL_WORDS * WORD {
+            return from.copy_to_nonoverlapping(to, bytes);
+        }
+        for offset in (0..SMALL_WORDS).map(|word| word * WORD) {
+            from.add(offset).copy_to_nonoverlapping(to.add(offset), WORD);
+            if offset + WORD == bytes {
+                return;
+            }
+        }
     }
 }
 

@@ -12,11 +12,14 @@ use std::time::{Duration, Instant};
 
 use super::{Freed, Region, Space};
 use crate::object::{Footprint, Object};
+use crate::os::prefetch;
 use crate::page::{self, BLOCK_BYTES, Bitmap, Block, BlockKind, WORD};
 
 /// A larger object that misses the current hole goes to a block of its own choosing, so that one
 /// such object does not skip many holes that small ones could fill.
 const SMALL_BYTES: usize = 256;
+/// How many holes ahead of its use one is prefetched.
+const LOOKAHEAD: usize = 4;
 const SMALLEST_HOLE: usize = 2 * WORD;
 /// A block with less room than this is not worth sweeping.
 const WORTH_SWEEPING: usize = BLOCK_BYTES / 32;
@@ -55,6 +58,9 @@ impl MarkRegionSpace {
         }
         loop {
             while let Some(hole) = self.small_holes.pop() {
+                if let Some(later) = self.small_holes.iter().rev().nth(LOOKAHEAD) {
+                    prefetch(later.start());
+                }
                 *buffer = hole;
                 if let Some(object) = buffer.bump(footprint) {
                     return Some(object);

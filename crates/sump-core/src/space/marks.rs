@@ -6,9 +6,24 @@ use crate::object::{Descriptor, Object};
 use crate::page::{Block, WORD};
 
 /// How mark bits are written.
-pub trait MarkAccess {
+pub trait MarkAccess: Sized {
     /// Sets `bits` in `group`, which was last seen holding `seen`, and returns what it held.
     fn set(group: &AtomicU64, seen: u64, bits: u64) -> u64;
+
+    /// Marks `objects`, and calls `reached` for each that this call was the first to mark.
+    ///
+    /// # Safety
+    ///
+    /// As for [`mark`].
+    #[inline(always)]
+    unsafe fn mark_each(objects: &[Object], mut reached: impl FnMut(Object, &'static Descriptor)) {
+        for &object in objects {
+            // SAFETY: the caller's promise.
+            if let Some(descriptor) = unsafe { mark::<Self>(object) } {
+                reached(object, descriptor);
+            }
+        }
+    }
 }
 
 /// One thread marks.
@@ -29,6 +44,39 @@ impl MarkAccess for Shared {
     #[inline(always)]
     fn set(group: &AtomicU64, _seen: u64, bits: u64) -> u64 {
         group.fetch_or(bits, Relaxed)
+    }
+
+    /// An atomic write costs more than all the rest of marking a small object, so neighbours
+    /// whose bits are in one group share one. Two threads may then both scan an object, which is
+    /// harmless, and each sees its own marks, so both finish.
+    #[inline(always)]
+    unsafe fn mark_each(objects: &[Object], mut reached: impl FnMut(Object, &'static Descriptor)) {
+        let unused = AtomicU64::new(0);
+        let (mut open, mut pending) = (&unused, 0);
+        for &object in objects {
+            // SAFETY: the caller's promise.
+            unsafe {
+                let group = Block::mark_group(object.address());
+                if !std::ptr::eq(group, open) {
+                    if pending != 0 {
+                        open.fetch_or(pending, Relaxed);
+                    }
+                    (open, pending) = (group, 0);
+                }
+                if (group.load(Relaxed) | pending) >> (object.bit() % 64) & 1 != 0 {
+                    continue;
+                }
+                if let Some((descriptor, bits)) = bits_in_one_group(object) {
+                    pending |= bits;
+                    reached(object, descriptor);
+                } else if let Some(descriptor) = mark_slowly::<Self>(object) {
+                    reached(object, descriptor);
+                }
+            }
+        }
+        if pending != 0 {
+            open.fetch_or(pending, Relaxed);
+        }
     }
 }
 
@@ -57,14 +105,20 @@ pub unsafe fn mark<A: MarkAccess>(object: Object) -> Option<&'static Descriptor>
         if seen >> shift & 1 != 0 {
             return None;
         }
-        let Some(descriptor) = object.header().regular() else { return mark_slowly::<A>(object) };
-        let words = descriptor.size() / WORD;
-        if shift + words >= 64 {
+        let Some((descriptor, bits)) = bits_in_one_group(object) else {
             return mark_slowly::<A>(object);
-        }
-        let before = A::set(group, seen, ((1 << words) - 1) << shift);
-        (before >> shift & 1 == 0).then_some(descriptor)
+        };
+        (A::set(group, seen, bits) >> shift & 1 == 0).then_some(descriptor)
     }
+}
+
+/// A regular object's descriptor and mark bits, if one group holds them all.
+#[inline(always)]
+unsafe fn bits_in_one_group(object: Object) -> Option<(&'static Descriptor, u64)> {
+    // SAFETY: as for `mark`.
+    let descriptor = unsafe { object.header().regular()? };
+    let (words, shift) = (descriptor.size() / WORD, object.bit() % 64);
+    (shift + words < 64).then(|| (descriptor, ((1 << words) - 1) << shift))
 }
 
 /// Marks an object that is irregular, or whose bits are in several groups.

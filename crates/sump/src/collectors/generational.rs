@@ -218,11 +218,16 @@ impl Generational {
 impl OldSpace {
     #[inline(always)]
     fn allocate(&mut self, footprint: Footprint) -> Option<(Object, Age)> {
-        let refill = |old: &mut Self| {
-            // This sweeping is inside a pause that is timed as a whole.
-            old.space.refill(&mut old.buffer, footprint, &mut Duration::default())
-        };
-        Some((self.buffer.bump(footprint).or_else(|| refill(self))?, Age::Old))
+        match self.buffer.bump(footprint) {
+            Some(copy) => Some((copy, Age::Old)),
+            None => Some((self.refill(footprint)?, Age::Old)),
+        }
+    }
+
+    #[inline(never)]
+    fn refill(&mut self, footprint: Footprint) -> Option<Object> {
+        // This sweeping is inside a pause that is timed as a whole.
+        self.space.refill(&mut self.buffer, footprint, &mut Duration::default())
     }
 }
 

@@ -5,9 +5,9 @@
 
 use super::evacuator::Grey;
 use super::{Age, Destination, Evacuator, RootTable, Work};
-use crate::object::{Footprint, Header, Object};
+use crate::object::{Footprint, Object};
 use crate::os::prefetch;
-use crate::page::{BLOCK_BYTES, BlockKind, WORD};
+use crate::page::{BlockKind, WORD};
 use crate::space::{BumpSpace, Region};
 
 /// How many slots are listed, and their targets prefetched, before any is followed.
@@ -18,7 +18,8 @@ pub struct Cheney<'a> {
     space: &'a mut BumpSpace,
     buffer: Region,
     scan_block: usize,
-    scan_offset: usize,
+    /// From the scan pointer to where that block's allocation pointer was last seen.
+    unscanned: Region,
 }
 
 impl<'a> Cheney<'a> {
@@ -28,7 +29,8 @@ impl<'a> Cheney<'a> {
     ///
     /// As for [`Evacuator::evacuate`].
     pub unsafe fn copy(roots: &RootTable, space: &'a mut BumpSpace) -> (Region, Work) {
-        let to_space = Cheney { space, buffer: Region::EMPTY, scan_block: 0, scan_offset: 0 };
+        let to_space =
+            Cheney { space, buffer: Region::EMPTY, scan_block: 0, unscanned: Region::EMPTY };
         let mut evacuator = Evacuator::new(to_space);
         let (mut slots, mut kept) = (Vec::new(), Vec::new());
         roots.for_each(|slot| slots.push(slot));
@@ -60,54 +62,32 @@ impl<'a> Cheney<'a> {
     #[inline(always)]
     fn next_grey(&mut self) -> Option<Grey> {
         loop {
-            let block = self.space.blocks().get(self.scan_block)?;
-            // SAFETY: the offset is at most the block's size.
-            let object = Object::at(unsafe { block.start().add(self.scan_offset) });
-            let is_last = self.scan_block + 1 == self.space.blocks().len();
-            if is_last && object.address().as_ptr() == self.buffer.start() {
-                return None;
+            // SAFETY: every word behind the allocation pointer is padding or part of a copy.
+            if let Some((object, descriptor)) = unsafe { self.unscanned.next_object() } {
+                return Some(Grey { object, descriptor, age: Age::Young, moved: true });
             }
-            if self.scan_offset == BLOCK_BYTES {
-                (self.scan_block, self.scan_offset) = (self.scan_block + 1, 0);
-                continue;
+            let blocks = self.space.blocks();
+            let rest = Region::of(*blocks.get(self.scan_block)?);
+            let rest =
+                if self.unscanned.start().is_null() { rest } else { rest.after(self.unscanned) };
+            if self.scan_block + 1 == blocks.len() {
+                self.unscanned = rest.before(self.buffer);
+                if self.unscanned.is_empty() {
+                    return None;
+                }
+            } else if rest.is_empty() {
+                (self.scan_block, self.unscanned) = (self.scan_block + 1, Region::EMPTY);
+            } else {
+                self.unscanned = rest;
             }
-            // SAFETY: every word behind the allocation pointer is padding or part of an object,
-            // and the scan pointer has skipped the values.
-            let header = unsafe { object.header() };
-            if !header.is_descriptor() {
-                self.scan_offset += WORD;
-                continue;
-            }
-            // SAFETY: as above.
-            let (footprint, descriptor) =
-                unsafe { (object.footprint(header), header.descriptor()) };
-            self.scan_offset += footprint.size;
-            return Some(Grey { object, descriptor, age: Age::Young, moved: true });
         }
     }
 
     #[inline(never)]
-    fn reserve_with_padding(&mut self, footprint: Footprint) -> Option<Object> {
-        let mut before = self.buffer;
-        let copy = match self.buffer.bump(footprint) {
-            Some(copy) => copy,
-            None => {
-                pad(before);
-                let copy = self.space.refill(BlockKind::ToSpace, &mut self.buffer, footprint)?;
-                before = Region::of(*self.space.blocks().last()?);
-                copy
-            }
-        };
-        pad(before.truncated(copy.address().addr().get() - before.start().addr()));
-        Some(copy)
-    }
-}
-
-/// Fills free memory with words that the scan pointer skips.
-fn pad(region: Region) {
-    for offset in (0..region.len()).step_by(WORD) {
-        // SAFETY: the region is free, and is made of whole words.
-        unsafe { region.start().add(offset).cast::<usize>().write(Header::PADDING) };
+    fn refill(&mut self, footprint: Footprint) -> Option<Object> {
+        // SAFETY: the rest of the buffer is free.
+        unsafe { self.buffer.pad() };
+        self.space.refill(BlockKind::ToSpace, &mut self.buffer, footprint)
     }
 }
 
@@ -118,7 +98,9 @@ unsafe impl Destination for Cheney<'_> {
 
     #[inline(always)]
     fn reserve(&mut self, _from: BlockKind, footprint: Footprint) -> Option<(Object, Age)> {
-        let unpadded = (footprint.align == WORD).then(|| self.buffer.bump(footprint)).flatten();
-        Some((unpadded.or_else(|| self.reserve_with_padding(footprint))?, Age::Young))
+        match self.buffer.bump(footprint) {
+            Some(copy) => Some((copy, Age::Young)),
+            None => Some((self.refill(footprint)?, Age::Young)),
+        }
     }
 }

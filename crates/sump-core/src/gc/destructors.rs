@@ -73,6 +73,11 @@ impl Destructors {
         self.objects.borrow_mut().push(object);
     }
 
+    /// Counts every object as old.
+    pub fn promote_young(&self) {
+        self.old_count.set(self.objects.borrow().len());
+    }
+
     /// After a minor trace, destroys the young objects for which `survivor` has no new address
     /// and age.
     ///

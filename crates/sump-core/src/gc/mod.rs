@@ -9,6 +9,7 @@ mod pacer;
 mod parallel;
 mod remembered;
 mod roots;
+mod unarmed;
 mod verifier;
 mod write_log;
 
@@ -16,8 +17,9 @@ pub use cheney::Cheney;
 pub use destructors::{Destructors, FirstPanic};
 pub use evacuator::{Age, Destination, Evacuator, Work, survivor};
 pub use marker::Marker;
-pub use pacer::{HeapGoal, NurserySizer, TenuringPolicy};
+pub use pacer::{HeapGoal, NurserySizer, Tenuring, TenuringPolicy};
 pub use remembered::RememberedSet;
 pub use roots::{RootSlot, RootTable};
+pub use unarmed::Unarmed;
 pub use verifier::{VerifyError, verify};
 pub use write_log::{LoggedCell, WriteLog};

@@ -43,7 +43,8 @@ impl Default for NurserySizer {
 }
 
 impl NurserySizer {
-    const SMALLEST: usize = 512 * KIB;
+    /// A size that stays in a second-level cache.
+    pub const SMALLEST: usize = 512 * KIB;
     const LARGEST: usize = 32 * MIB;
     /// The nursery may always grow to this, and beyond it to an eighth of the old space.
     const ALWAYS_ALLOWED: usize = 4 * MIB;
@@ -53,47 +54,84 @@ impl NurserySizer {
         self.bytes.min(HeapGoal::share_of_room(live, limit))
     }
 
-    /// Learns from a minor collection that found `survived` of `allocated` bytes alive.
-    pub fn update(&mut self, allocated: usize, survived: usize, old_bytes: usize) {
+    /// Learns from a minor collection that found `survived` of `allocated` bytes alive. Returns
+    /// whether the nursery had room to double.
+    pub fn update(&mut self, allocated: usize, survived: usize, old_bytes: usize) -> bool {
         let wanted = match survived {
             many if many > allocated / 32 => self.bytes * 2,
             few if few < allocated / 256 => self.bytes - self.bytes / 8,
             _ => self.bytes,
         };
         let largest = (old_bytes / 8).clamp(Self::ALWAYS_ALLOWED, Self::LARGEST);
-        self.bytes = wanted.clamp(Self::SMALLEST, largest);
+        let before = std::mem::replace(&mut self.bytes, wanted.clamp(Self::SMALLEST, largest));
+        self.bytes >= 2 * before
     }
 }
 
-/// Decides whether survivors of their first collection stay young for one more.
+/// How new objects reach the old space.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tenuring {
+    /// By surviving two minor collections.
+    Aged,
+    /// By surviving one.
+    Prompt,
+    /// They are allocated there.
+    Pretenured,
+}
+
+/// Chooses the [`Tenuring`].
 ///
-/// Ageing keeps short-lived objects out of the old space, but copies long-lived ones twice. So it
-/// is suspended while most of the aged survive again, for longer each time that a trial agrees.
+/// Each step that an object takes is a copy, which pays only if many die before it. So a step is
+/// skipped while most survive it, and is tried again from time to time.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct TenuringPolicy {
-    suspension: u32,
-    suspended_for: u32,
+    skip_ageing: Backoff,
+    skip_nursery: Backoff,
+    /// One phase that builds a structure is no reason to give the nursery up.
+    nursery_failures: u32,
 }
 
 impl TenuringPolicy {
-    /// Copying less than this twice costs too little to matter.
+    /// Copying less than this costs too little to matter.
     const NEGLIGIBLE: usize = 32 * KIB;
 
-    /// Whether the next minor collection ages.
-    pub fn ages(self) -> bool {
-        self.suspended_for == 0
+    /// How objects are tenured until the next collection.
+    pub fn tenuring(self) -> Tenuring {
+        match (self.skip_nursery.remaining, self.skip_ageing.remaining) {
+            (1.., _) => Tenuring::Pretenured,
+            (0, 1..) => Tenuring::Prompt,
+            (0, 0) => Tenuring::Aged,
+        }
     }
 
-    /// Learns from a minor collection that found `survived` of `aged` bytes alive again.
-    pub fn update(&mut self, aged: usize, survived: usize) {
-        if !self.ages() {
-            self.suspended_for -= 1;
-        } else if survived > Self::NEGLIGIBLE && survived > aged / 2 {
-            self.suspension = (self.suspension * 2).clamp(4, 64);
-            self.suspended_for = self.suspension;
-        } else if aged > 0 {
-            self.suspension = 0;
+    /// Learns from a collection, given the bytes in each space and those that survived.
+    /// `can_grow` is whether the nursery might yet give objects longer to die.
+    pub fn update(&mut self, eden: (usize, usize), aged: (usize, usize), can_grow: bool) {
+        let is_useless = |(bytes, survived)| survived > Self::NEGLIGIBLE.max(bytes / 2);
+        match self.tenuring() {
+            Tenuring::Pretenured => return self.skip_nursery.remaining -= 1,
+            Tenuring::Prompt => self.skip_ageing.remaining -= 1,
+            Tenuring::Aged if aged.0 > 0 => self.skip_ageing.learn(is_useless(aged), 4..=64),
+            Tenuring::Aged => {}
         }
+        self.nursery_failures =
+            if is_useless(eden) && !can_grow { self.nursery_failures.saturating_add(1) } else { 0 };
+        self.skip_nursery.learn(self.nursery_failures >= 2, 16..=256);
+    }
+}
+
+/// A suspension that doubles each time that a trial fails.
+#[derive(Clone, Copy, Debug, Default)]
+struct Backoff {
+    length: u32,
+    remaining: u32,
+}
+
+impl Backoff {
+    fn learn(&mut self, failed: bool, lengths: std::ops::RangeInclusive<u32>) {
+        self.length =
+            if failed { (self.length * 2).clamp(*lengths.start(), *lengths.end()) } else { 0 };
+        self.remaining = self.length;
     }
 }
 
@@ -119,19 +157,37 @@ mod tests {
     #[test]
     fn the_nursery_grows_while_objects_survive_and_shrinks_when_they_stop() {
         let mut nursery = NurserySizer::default();
-        (0..10).for_each(|_| nursery.update(MIB, MIB / 4, 80 * MIB));
+        (0..10).for_each(|_| _ = nursery.update(MIB, MIB / 4, 80 * MIB));
         assert_eq!(nursery.bytes(0, usize::MAX), 10 * MIB);
-        (0..40).for_each(|_| nursery.update(MIB, 0, 80 * MIB));
+        (0..40).for_each(|_| _ = nursery.update(MIB, 0, 80 * MIB));
         assert_eq!(nursery.bytes(0, usize::MAX), NurserySizer::SMALLEST);
+    }
+
+    /// How many collections pass before the policy leaves `tenuring`.
+    fn stay(policy: &mut TenuringPolicy, tenuring: Tenuring) -> usize {
+        let step =
+            || (policy.tenuring() == tenuring).then(|| policy.update((MIB, 0), (0, 0), true));
+        std::iter::from_fn(step).count()
     }
 
     #[test]
     fn ageing_is_suspended_for_longer_each_time_that_it_proves_useless() {
         let mut policy = TenuringPolicy::default();
-        let mut suspension = |survived| {
-            policy.update(MIB, survived);
-            std::iter::from_fn(|| (!policy.ages()).then(|| policy.update(0, 0))).count()
+        let suspension = |survived| {
+            policy.update((MIB, 0), (MIB, survived), true);
+            stay(&mut policy, Tenuring::Prompt)
         };
-        assert_eq!([MIB, MIB, 0, MIB].map(&mut suspension), [4, 8, 0, 4]);
+        assert_eq!([MIB, MIB, 0, MIB].map(suspension), [4, 8, 0, 4]);
+    }
+
+    #[test]
+    fn the_nursery_is_skipped_once_it_has_failed_twice_at_its_largest() {
+        let mut policy = TenuringPolicy::default();
+        let suspension = |(survived, can_grow)| {
+            policy.update((MIB, survived), (0, 0), can_grow);
+            stay(&mut policy, Tenuring::Pretenured)
+        };
+        let trials = [(MIB, true), (MIB, false), (MIB, false), (MIB, false), (0, false)];
+        assert_eq!(trials.map(suspension), [0, 0, 16, 32, 0]);
     }
 }

@@ -175,6 +175,26 @@ impl SlotScanner {
             }
         }
     }
+
+    /// Arms an object's cells, and lists nothing.
+    ///
+    /// # Safety
+    ///
+    /// The object is whole and has this descriptor, and nothing refers to its value.
+    #[inline(always)]
+    pub(crate) unsafe fn arm(&mut self, object: Object, descriptor: &Descriptor) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            if descriptor.scan_slots.is_none() {
+                return for_each_slot(object, descriptor.members, |slot| slot.word().arm());
+            }
+            self.scan(object, descriptor, true);
+            self.slots.clear();
+            while self.resume() {
+                self.slots.clear();
+            }
+        }
+    }
 }
 
 // SAFETY: it arms only cells that are nested in no other.

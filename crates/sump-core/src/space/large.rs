@@ -41,6 +41,18 @@ impl LargeSpace {
         self.old_bytes
     }
 
+    /// Makes every young object old, dead or alive, and shows it to `visit`.
+    pub fn promote_young(&mut self, mut visit: impl FnMut(Object)) {
+        for large in &self.objects[self.old_count..] {
+            // SAFETY: the object is in its span.
+            let block = unsafe { large.object.block() };
+            block.set_kind(BlockKind::Old);
+            self.old_bytes += large.bytes;
+            visit(large.object);
+        }
+        self.old_count = self.objects.len();
+    }
+
     /// Frees the unmarked young objects, and makes the others old and unmarked.
     ///
     /// # Safety

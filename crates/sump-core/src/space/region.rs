@@ -2,10 +2,10 @@
 
 use std::ptr::{self, NonNull};
 
-use crate::object::{Footprint, Object};
+use crate::object::{Descriptor, Footprint, Header, Object};
 use crate::page::{BLOCK_BYTES, Block, WORD};
 
-/// A range of free words.
+/// A range of words: free ones that its holder may write, or ones that are filled with objects.
 #[derive(Clone, Copy, Debug)]
 pub struct Region {
     start: *mut u8,
@@ -29,6 +29,11 @@ impl Region {
 
     pub(crate) fn of(block: Block) -> Region {
         Region::new(block.start(), BLOCK_BYTES)
+    }
+
+    /// The least region in which [`next_object`](Self::next_object) finds `object`.
+    pub(crate) fn header_of(object: Object) -> Region {
+        Region::new(object.address(), WORD)
     }
 
     /// The first free byte.
@@ -60,6 +65,46 @@ impl Region {
         Region { start: part.start, end: self.end }
     }
 
+    /// The part of this region that is not in `rest`, which is its end.
+    #[inline]
+    pub fn before(self, rest: Region) -> Region {
+        Region { start: self.start, end: rest.start.addr() }
+    }
+
+    /// Fills the region with words that [`next_object`](Self::next_object) skips.
+    ///
+    /// # Safety
+    ///
+    /// The region is free.
+    pub unsafe fn pad(self) {
+        for offset in (0..self.len()).step_by(WORD) {
+            // SAFETY: the caller's promise.
+            unsafe { self.start.add(offset).cast::<usize>().write(Header::PADDING) };
+        }
+    }
+
+    /// Takes the first object off a region that is filled with objects and padding.
+    ///
+    /// # Safety
+    ///
+    /// It is so filled, and none of the objects has been forwarded.
+    #[inline(always)]
+    pub unsafe fn next_object(&mut self) -> Option<(Object, &'static Descriptor)> {
+        while self.start.addr() < self.end {
+            // SAFETY: the word is padding, a length or a header, since values are skipped.
+            unsafe {
+                let object = Object::at(NonNull::new_unchecked(self.start));
+                let header = object.header();
+                if header.is_descriptor() {
+                    self.start = self.start.add(object.footprint(header).size);
+                    return Some((object, header.descriptor()));
+                }
+                self.start = self.start.add(WORD);
+            }
+        }
+        None
+    }
+
     /// Takes room for an object. For a constant footprint this is an addition and a comparison.
     #[inline(always)]
     pub fn bump(&mut self, footprint: Footprint) -> Option<Object> {
@@ -71,6 +116,10 @@ impl Region {
         let end = header.wrapping_add(footprint.size);
         if end.addr() > self.end {
             return None;
+        }
+        if footprint.align > WORD {
+            // SAFETY: the gap is part of this free region.
+            unsafe { self.truncated(header.addr() - self.start.addr()).pad() };
         }
         self.start = end;
         // SAFETY: only the empty region is at address zero, and nothing fits in it.

@@ -7,6 +7,9 @@
 //! The invariant: every cell of an old object is armed or in the write log, and every other edge
 //! from an old object to a young one is in the remembered set.
 //!
+//! While most of eden survives, copying it is wasted work, so objects are **pretenured**: born in
+//! the old space's holes, with the nursery empty. Their cells are armed before it is used again.
+//!
 //! A **major** collection promotes the whole nursery, which empties the log and the remembered
 //! set, and then marks the old space in place. If that finds it fragmented, a second trace
 //! evacuates the sparse blocks into the holes of the dense ones.
@@ -14,7 +17,8 @@
 use std::time::Duration;
 
 use sump_core::gc::{
-    Age, Destination, Evacuator, HeapGoal, NurserySizer, RememberedSet, TenuringPolicy, survivor,
+    Age, Destination, Evacuator, HeapGoal, NurserySizer, RememberedSet, Tenuring, TenuringPolicy,
+    Unarmed, survivor,
 };
 use sump_core::object::{Footprint, Object};
 use sump_core::page::{BLOCK_BYTES, BlockKind};
@@ -46,10 +50,14 @@ struct Generational {
     remembered: RememberedSet,
     nursery: NurserySizer,
     tenuring: TenuringPolicy,
+    /// While objects are pretenured, the program's buffer as it was when it was handed out.
+    pretenuring: Option<Region>,
+    unarmed: Unarmed,
     aged_bytes: usize,
     /// The old bytes, large objects included, that the last major collection left.
     marked_bytes: usize,
     minors_since_major: u32,
+    majors: u32,
 }
 
 #[derive(Default)]
@@ -68,12 +76,21 @@ impl Algorithm for Generational {
         &mut self,
         buffer: &mut Region,
         footprint: Footprint,
-        _paused: &mut Duration,
+        paused: &mut Duration,
     ) -> Option<Object> {
         if footprint.is_large() {
             return self.large.allocate(footprint);
         }
-        self.eden.refill(BlockKind::Eden, buffer, footprint)
+        let Some(whole) = &mut self.pretenuring else {
+            return self.eden.refill(BlockKind::Eden, buffer, footprint);
+        };
+        // SAFETY: these objects are armed at the next safepoint, before anything is freed.
+        unsafe {
+            self.unarmed.add_used(*whole, *buffer);
+            let object = self.old.space.refill(buffer, footprint, paused);
+            *whole = *buffer;
+            object.inspect(|&object| self.unarmed.add(object))
+        }
     }
 
     unsafe fn collect(&mut self, cx: &mut Context<'_>, request: Request) -> Outcome {
@@ -82,7 +99,8 @@ impl Algorithm for Generational {
         let thorough = request == Request::Complete || stressed;
         // SAFETY: the caller's promise. A major collection follows a minor one that aged nothing.
         let event = unsafe {
-            self.minor(cx, !thorough && self.tenuring.ages(), request);
+            self.tenure_in_place(cx);
+            self.minor(cx, !thorough && self.tenuring.tenuring() == Tenuring::Aged, request);
             if thorough || self.old_room(limit) == 0 {
                 if self.aged_bytes > 0 {
                     self.minor(cx, false, request);
@@ -95,7 +113,16 @@ impl Algorithm for Generational {
             }
         };
         let live_bytes = self.old_bytes() + self.aged_bytes;
-        let budget = self.nursery.bytes(live_bytes, limit);
+        let mut budget = self.nursery.bytes(live_bytes, limit);
+        let pretenures = match cx.settings.stress {
+            true => self.minors_since_major == 0 && self.majors.is_multiple_of(2),
+            false => self.tenuring.tenuring() == Tenuring::Pretenured,
+        };
+        if pretenures && self.aged_bytes == 0 && request == Request::Due {
+            *cx.buffer = std::mem::take(&mut self.old.buffer);
+            self.pretenuring = Some(*cx.buffer);
+            budget = budget.min(NurserySizer::SMALLEST);
+        }
         // A program that overfilled the nursery in one call is likely to do so again.
         let working_set = self.old_room(limit).max(cx.allocated.saturating_sub(budget));
         Outcome { event, live_bytes, budget, working_set }
@@ -121,6 +148,27 @@ impl Generational {
     fn old_room(&self, limit: usize) -> usize {
         (self.marked_bytes + GOAL.headroom(self.marked_bytes, limit))
             .saturating_sub(self.old_bytes())
+    }
+
+    /// Accounts for the objects that have been pretenured, and arms them.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Algorithm::collect`].
+    unsafe fn tenure_in_place(&mut self, cx: &mut Context<'_>) {
+        let Some(whole) = self.pretenuring.take() else { return };
+        let large_before = self.large.old_bytes();
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.unarmed.add_used(whole, *cx.buffer);
+            self.large.promote_young(|object| self.unarmed.add(object));
+            self.unarmed.arm();
+        }
+        cx.destructors.promote_young();
+        self.old.buffer = *cx.buffer;
+        self.old.bytes += cx.allocated - (self.large.old_bytes() - large_before);
+        cx.counters.promoted_bytes += cx.allocated as u64;
+        self.tenuring.update((0, 0), (0, 0), true);
     }
 
     /// # Safety
@@ -151,8 +199,9 @@ impl Generational {
         self.old.bytes += work.moved_bytes - aged_bytes + work.retained_bytes;
 
         if request == Request::Due && !self.eden.blocks().is_empty() {
-            self.nursery.update(cx.allocated, work.moved_bytes - aged_again, old_before);
-            self.tenuring.update(self.aged_bytes, aged_again);
+            let survived = work.moved_bytes - aged_again;
+            let can_grow = self.nursery.update(cx.allocated, survived, old_before);
+            self.tenuring.update((cx.allocated, survived), (self.aged_bytes, aged_again), can_grow);
         }
         let keep = match request {
             Request::Due => self.nursery.bytes(old_before, cx.settings.limit) + BLOCK_BYTES,
@@ -200,6 +249,7 @@ impl Generational {
         }
         self.marked_bytes = self.old_bytes();
         self.minors_since_major = 0;
+        self.majors = self.majors.wrapping_add(1);
     }
 
     /// # Safety

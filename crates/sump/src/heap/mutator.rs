@@ -55,8 +55,8 @@ impl<'gc> Mutator<'gc> {
         }
     }
 
-    /// Allocates an object of shape `S`, and returns its value. If `initialize` unwinds, the
-    /// memory is garbage that no collector looks at.
+    /// Allocates an object of shape `S`, and returns its value. `initialize` must not unwind,
+    /// because a collector may walk over dead objects too.
     ///
     /// # Safety
     ///

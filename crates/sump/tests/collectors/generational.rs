@@ -158,3 +158,34 @@ fn the_nursery_grows_when_much_of_it_survives() {
     let (dying, surviving) = (bytes_a_minor(1), bytes_a_minor(64));
     assert!(surviving >= dying * 3 / 2, "{surviving} bytes a minor, against {dying}");
 }
+
+#[test]
+fn objects_skip_the_nursery_while_most_survive_it_and_keep_their_barrier() {
+    type Holder<'gc> = (Member<'gc, usize>, [usize; 30]);
+
+    let mut heap = heap();
+    let holders = heap.mutate(|m| m.root(m.alloc(GcVec::<Gc<Holder>>::new())));
+    for _ in 0..2500 {
+        heap.mutate(|m| holders.get(m).extend(m, (0..100).map(|_| m.alloc(Holder::default()))));
+    }
+    let stats = heap.stats();
+    assert!(stats.moved_bytes < stats.promoted_bytes / 2, "{stats:?}");
+
+    // Garbage brings the nursery back, after which a write to a pretenured object must be seen.
+    (0..300_000).for_each(|_| _ = heap.mutate(|m| m.alloc([0u8; 1000]).len()));
+    let promoted = heap.stats().promoted_bytes;
+    churn(&mut heap);
+    assert_eq!(heap.stats().promoted_bytes, promoted);
+    heap.mutate(|m| {
+        for (number, holder) in holders.get(m).iter().enumerate().step_by(100) {
+            holder.0.set(m, Some(m.alloc(number)));
+        }
+    });
+    (0..3).for_each(|_| churn(&mut heap));
+    heap.verify().unwrap();
+    heap.mutate(|m| {
+        for (number, holder) in holders.get(m).iter().enumerate().step_by(100) {
+            assert_eq!(*holder.0.get().unwrap(), number);
+        }
+    });
+}

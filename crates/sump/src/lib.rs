@@ -30,20 +30,29 @@
 //! Objects are shared, so they change through cells, whose methods run the write barrier:
 //! [`Member`], [`GcCell`], [`GcRefCell`] and [`GcVec`].
 
+// The derive names this crate by its path.
+extern crate self as sump;
+
 mod cell;
 mod collectors;
 mod heap;
+mod macros;
 mod pointer;
 mod report;
+mod shape;
+mod weak;
 
 pub use cell::{GcCell, GcRefCell, GcVec, Member, VecIter, VecRef, VecRefMut};
+pub use cell::{RootStack, Stack};
 pub use collectors::{Collector, ParseCollectorError, Properties};
-pub use heap::{AllocError, BuildError, Heap, HeapBuilder, Mutator};
-pub use pointer::{Gc, Root, Rootable};
+pub use heap::{AllocError, BuildError, External, Heap, HeapBuilder, Mutator, SharedHeap};
+pub use pointer::{Gc, Identity, Pinned, Root, Rootable, SendRoot};
 pub use report::{Pauses, Stats};
+pub use shape::WithTail;
 pub use sump_core::gc::VerifyError;
 pub use sump_core::object::{Rebrand, Trace, Untraced, Visitor, VisitorMut};
 pub use sump_derive::Trace;
+pub use weak::{Finalizer, Weak, WeakMap, WeakMember, WeakRoot, WeakSet};
 
 /// What the derive's output refers to. No part of the API.
 #[doc(hidden)]
@@ -54,4 +63,5 @@ pub mod __private {
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/manual.md")]
+#[doc = include_str!("../../../docs/runtimes.md")]
 struct Docs;

@@ -4,12 +4,12 @@ use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::panic::{self, AssertUnwindSafe};
 
-use super::Age;
+use super::aged_list::AgedList;
+use super::{Reach, Steps};
 use crate::object::Object;
-use crate::os::prefetch;
 
-/// How many objects ahead of its use a header is prefetched.
-const LOOKAHEAD: usize = 8;
+/// What a destructor is taken to cost: usually a call to `free`.
+const DESTRUCTOR_STEPS: usize = 8;
 
 /// Runs destructors that may panic, and keeps the first panic.
 #[derive(Default)]
@@ -46,12 +46,10 @@ impl FirstPanic {
     }
 }
 
-/// A heap's objects that need a destructor. Sweeping it allocates nothing.
+/// A heap's objects that need a destructor.
 #[derive(Default)]
 pub struct Destructors {
-    /// The old objects, then the young.
-    objects: RefCell<Vec<Object>>,
-    old_count: Cell<usize>,
+    objects: RefCell<AgedList>,
     /// What the destructors have thrown.
     pub panic: FirstPanic,
 }
@@ -60,7 +58,7 @@ impl Destructors {
     /// Makes room to list one more object, unless the system is out of memory.
     #[inline]
     pub fn reserve(&self) -> bool {
-        self.objects.borrow_mut().try_reserve(1).is_ok()
+        self.objects.borrow_mut().reserve()
     }
 
     /// Lists a new object.
@@ -73,50 +71,57 @@ impl Destructors {
         self.objects.borrow_mut().push(object);
     }
 
-    /// Counts every object as old.
-    pub fn promote_young(&self) {
-        self.old_count.set(self.objects.borrow().len());
+    /// Counts every object as old, and returns how many there are.
+    pub fn promote_all(&self) -> usize {
+        self.objects.borrow_mut().promote_all()
     }
 
-    /// After a minor trace, destroys the young objects for which `survivor` has no new address
-    /// and age.
+    /// Destroys the young objects that a minor trace has not reached.
     ///
     /// # Safety
     ///
-    /// `survivor` is truthful, and the dead objects' memory has not been freed.
-    pub unsafe fn sweep_young(&self, mut survivor: impl FnMut(Object) -> Option<(Object, Age)>) {
-        let mut objects = self.objects.borrow_mut();
-        let (mut old, mut kept) = (self.old_count.get(), self.old_count.get());
-        for index in kept..objects.len() {
-            if let Some(later) = objects.get(index + LOOKAHEAD) {
-                prefetch(later.address().as_ptr());
+    /// The trace and its weak pass are over, and the dead objects' memory has not been freed.
+    pub unsafe fn sweep_young(&self, trace: &impl Reach) {
+        // SAFETY: the caller's promise, and a dead object leaves the list.
+        self.objects.borrow_mut().sweep_young(|object| unsafe {
+            let copy = trace.survivor(object);
+            if copy.is_none() {
+                self.destroy(object);
             }
-            let Some((copy, age)) = survivor(objects[index]) else {
-                // SAFETY: the caller's promise, and the object leaves the list.
-                unsafe { self.destroy(objects[index]) };
-                continue;
-            };
-            objects[kept] = copy;
-            if age == Age::Old {
-                objects.swap(old, kept);
-                old += 1;
-            }
-            kept += 1;
-        }
-        objects.truncate(kept);
-        self.old_count.set(old);
+            copy.map(|copy| (copy, trace.age(copy)))
+        });
     }
 
-    /// After a full trace, destroys the objects for which `survivor` has no new address, and
-    /// counts the others as old.
+    /// Destroys the objects that a full trace has not reached, and counts the others as old.
     ///
     /// # Safety
     ///
     /// As for [`sweep_young`](Self::sweep_young).
-    pub unsafe fn sweep(&self, mut survivor: impl FnMut(Object) -> Option<Object>) {
-        self.old_count.set(0);
+    pub unsafe fn sweep(&self, trace: &impl Reach) {
         // SAFETY: the caller's promise.
-        unsafe { self.sweep_young(|object| Some((survivor(object)?, Age::Old))) }
+        unsafe { self.sweep_old(&mut self.promote_all(), trace, &mut { Steps::UNLIMITED }) };
+    }
+
+    /// Sweeps some of the first `unswept` objects, and returns whether none are left.
+    ///
+    /// # Safety
+    ///
+    /// As for [`sweep_young`](Self::sweep_young), and the trace concerned all those objects.
+    pub unsafe fn sweep_old(
+        &self,
+        unswept: &mut usize,
+        trace: &impl Reach,
+        steps: &mut Steps,
+    ) -> bool {
+        // SAFETY: the caller's promise, and a dead object leaves the list.
+        self.objects.borrow_mut().sweep_old(unswept, steps, |object, steps| unsafe {
+            let copy = trace.survivor(object);
+            if copy.is_none() {
+                self.destroy(object);
+                steps.spend(DESTRUCTOR_STEPS);
+            }
+            copy
+        })
     }
 
     /// Destroys every object, also after an evacuation that did not finish.
@@ -125,7 +130,7 @@ impl Destructors {
     ///
     /// No object is used again, and their memory has not been freed.
     pub unsafe fn destroy_all(&self) {
-        for object in self.objects.take() {
+        for &object in self.objects.take().all() {
             // SAFETY: the caller's promise.
             unsafe { self.destroy(object.header().forwarded().unwrap_or(object)) }
         }

@@ -4,6 +4,7 @@
 //! marked in place or copied. If there is no memory for a copy, its block becomes *retained* and
 //! the rest of its survivors are marked in place, so a collection never fails.
 
+use super::{Reach, RootTable, Steps, WeakList, WeakPass};
 use crate::object::{Descriptor, Footprint, Object, Slot, SlotScanner};
 use crate::os::prefetch;
 use crate::page::BlockKind;
@@ -61,7 +62,8 @@ pub(super) struct Grey {
     pub object: Object,
     pub descriptor: &'static Descriptor,
     pub age: Age,
-    pub moved: bool,
+    /// Where it was.
+    pub original: Object,
 }
 
 /// One evacuation, which copies depth first so that children land near their parents.
@@ -79,34 +81,37 @@ impl<D: Destination> Evacuator<D> {
         Evacuator { destination, work: Work::default(), scanner: SlotScanner::new() }
     }
 
-    /// Evacuates all that `slot` reaches.
+    /// Evacuates all that `roots` reach, weakly too.
     ///
     /// # Safety
     ///
-    /// The slot holds null or an edge. Every reachable object is in a block, the marks of those
-    /// that can be kept in place were clear at the start, and the program holds no reference into
-    /// the heap.
-    #[inline(always)]
-    pub unsafe fn evacuate(&mut self, slot: Slot) {
-        self.scanner.slots.push(slot);
+    /// Every reachable object is in a block, the marks of those that can be kept in place are
+    /// clear, and the program holds no reference into the heap.
+    pub unsafe fn evacuate(&mut self, roots: &RootTable, weak: &WeakList) {
         // SAFETY: the caller's promise.
-        unsafe { self.drain(|_, _| {}) }
+        unsafe {
+            roots.for_each(|slot| {
+                self.follow(slot);
+                self.drain(|_, _| {});
+            });
+            WeakPass::major(weak).run(weak, self);
+        }
     }
 
-    /// Evacuates all that the scanner has listed. Tells `promoted` of each old object, with its
-    /// slots unless some were deferred.
-    pub(super) unsafe fn drain(&mut self, mut promoted: impl FnMut(Object, Option<&[Slot]>)) {
+    /// Evacuates all that the scanner has listed. Tells `reached` of each object, with its slots
+    /// unless some were deferred.
+    pub(super) unsafe fn drain(&mut self, mut reached: impl FnMut(Grey, Option<&[Slot]>)) {
         loop {
             while let Some(slot) = self.scanner.slots.pop() {
                 // SAFETY: as for `evacuate`, which holds for every slot of a reachable object.
                 let Some(grey) = (unsafe { self.forward(slot) }) else { continue };
                 let (first, deferred) = (self.scanner.slots.len(), self.scanner.deferred.len());
-                // SAFETY: the object has just been reached.
-                unsafe { self.scan(grey) };
-                if grey.age == Age::Old {
-                    let is_whole = self.scanner.deferred.len() == deferred;
-                    promoted(grey.object, is_whole.then(|| &self.scanner.slots[first..]));
-                }
+                // SAFETY: the object has just been reached, and scanning only adds slots.
+                let slots = unsafe {
+                    self.scan(grey);
+                    self.scanner.slots.get_unchecked(first..)
+                };
+                reached(grey, (self.scanner.deferred.len() == deferred).then_some(slots));
             }
             // SAFETY: the program has not run since the sequence was deferred.
             if self.scanner.deferred.is_empty() || !unsafe { self.scanner.resume() } {
@@ -129,7 +134,7 @@ impl<D: Destination> Evacuator<D> {
             if kind.is_evacuated()
                 && let Some(descriptor) = header.regular()
             {
-                return self.copy(
+                return self.copy::<true>(
                     slot,
                     object,
                     kind,
@@ -150,7 +155,7 @@ impl<D: Destination> Evacuator<D> {
     }
 
     #[inline(always)]
-    unsafe fn copy(
+    unsafe fn copy<const REGULAR: bool>(
         &mut self,
         slot: Slot,
         object: Object,
@@ -167,12 +172,16 @@ impl<D: Destination> Evacuator<D> {
             prefetch(object.address().as_ptr().wrapping_sub(NEARBY));
             prefetch(object.address().as_ptr().wrapping_add(NEARBY));
             prefetch(copy.address().as_ptr().wrapping_add(NEARBY));
-            object.move_to(copy, footprint);
+            if REGULAR {
+                object.move_to(copy, footprint)
+            } else {
+                object.move_irregular_to(copy)
+            }
             slot.word().redirect(copy);
             self.destination.copied(copy);
             self.work.objects += 1;
             self.work.moved_bytes += footprint.bytes();
-            Some(Grey { object: copy, descriptor, age, moved: true })
+            Some(Grey { object: copy, descriptor, age, original: object })
         }
     }
 
@@ -187,7 +196,13 @@ impl<D: Destination> Evacuator<D> {
         // SAFETY: the object is reachable, and not forwarded.
         unsafe {
             let header = object.header();
-            self.copy(slot, object, kind, header.descriptor(), object.footprint(header))
+            self.copy::<false>(
+                slot,
+                object,
+                kind,
+                header.descriptor(),
+                object.footprint_of_copy(header),
+            )
         }
     }
 
@@ -207,34 +222,61 @@ impl<D: Destination> Evacuator<D> {
         if kind == BlockKind::Retained && !footprint.is_large() {
             self.work.retained_bytes += footprint.bytes();
         }
-        Some(Grey { object, descriptor, age: D::KEPT_AGE, moved: false })
+        Some(Grey { object, descriptor, age: D::KEPT_AGE, original: object })
     }
 
     #[cold]
     unsafe fn retain(&mut self, object: Object) -> Option<Grey> {
         // SAFETY: the object is reachable, and not forwarded.
         unsafe {
-            let block = object.block();
-            block.set_kind(BlockKind::Retained);
-            block.marks().clear();
+            retain_block_of(object);
             self.keep(object, BlockKind::Retained)
         }
     }
 }
 
-/// Where an object of a collected block is after a finished evacuation, if it survived.
+// SAFETY: a reached object is forwarded or marked, unless this evacuation ignores its block.
+unsafe impl<D: Destination> Reach for Evacuator<D> {
+    #[inline]
+    unsafe fn survivor(&self, object: Object) -> Option<Object> {
+        // SAFETY: the object's block has not been reset or swept.
+        unsafe {
+            match object.block().kind() {
+                BlockKind::Old => (!D::FULL || is_marked(object)).then_some(object),
+                BlockKind::Retained if is_marked(object) => Some(object),
+                _ => object.header().forwarded(),
+            }
+        }
+    }
+
+    #[inline]
+    unsafe fn age(&self, survivor: Object) -> Age {
+        // SAFETY: the object is in a block.
+        if unsafe { survivor.block() }.kind() == BlockKind::ToSpace { Age::Young } else { Age::Old }
+    }
+
+    #[inline]
+    unsafe fn follow(&mut self, slot: Slot) {
+        self.scanner.slots.push(slot);
+    }
+
+    unsafe fn advance(&mut self, _: &mut Steps, mut reached: impl FnMut(Object)) -> bool {
+        // SAFETY: the caller's promise.
+        unsafe { self.drain(|grey, _| reached(grey.original)) };
+        true
+    }
+}
+
+/// Keeps `object`, and the other survivors in its block, where they are during this evacuation.
 ///
 /// # Safety
 ///
-/// The object's block has not been reset or swept.
-#[inline]
-pub unsafe fn survivor(object: Object) -> Option<Object> {
+/// The object is in a block.
+pub unsafe fn retain_block_of(object: Object) {
     // SAFETY: the caller's promise.
-    unsafe {
-        let kind = object.block().kind();
-        if !kind.is_evacuated() && is_marked(object) {
-            return Some(object);
-        }
-        if kind == BlockKind::Old { None } else { object.header().forwarded() }
+    let block = unsafe { object.block() };
+    if block.kind().is_evacuated() {
+        block.set_kind(BlockKind::Retained);
+        block.marks().clear();
     }
 }

@@ -7,66 +7,97 @@
 use std::time::Duration;
 
 use super::batch::Batch;
-use super::{RootTable, parallel};
-use crate::object::{Object, Scanner};
-use crate::space::{Exclusive, MarkAccess};
+use super::{Reach, RootTable, Steps, parallel};
+use crate::object::{Object, Scanner, Slot};
+use crate::space::{Exclusive, MarkAccess, is_marked};
 
 const BATCH: usize = 32;
+/// What scanning one grain of a long sequence costs.
+const GRAIN_STEPS: usize = 64;
 /// How many edges one thread follows before helpers are worth starting.
-const SOLO_STEPS: usize = 50_000;
+const SOLO: Steps = Steps::new(50_000);
 
 /// Marks objects without moving them. Its work list is explicit, so depth is no limit.
 pub struct Marker {
     pub(super) scanner: Scanner,
-    pub(super) marked: u64,
+    /// The objects marked so far.
+    pub marked: u64,
+    /// The processor time of the threads that have helped.
+    pub helper_cpu: Duration,
 }
 
 impl Marker {
     pub(super) fn new() -> Self {
-        Marker { scanner: Scanner::new(), marked: 0 }
+        Marker { scanner: Scanner::new(), marked: 0, helper_cpu: Duration::ZERO }
     }
 
-    /// Marks all that `roots` reach, on up to `threads` threads. Returns the number of objects
-    /// and the processor time of the helpers.
+    /// Marks all that `roots` reach, on up to `threads` threads.
     ///
     /// # Safety
     ///
     /// Every reachable object is in a block, and the program holds no reference into the heap.
-    pub unsafe fn mark_from(roots: &RootTable, threads: usize) -> (u64, Duration) {
+    pub unsafe fn mark_from(roots: &RootTable, threads: usize) -> Marker {
         let mut marker = Marker::new();
-        // SAFETY: a root's slot holds an edge.
-        roots.for_each(|slot| marker.scanner.objects.extend(unsafe { slot.word().target() }));
-        let steps = if threads > 1 { SOLO_STEPS } else { usize::MAX };
-        // SAFETY: the caller's promise.
+        let mut steps = if threads > 1 { SOLO } else { Steps::UNLIMITED };
+        // SAFETY: the caller's promise, and a root's slot holds an edge.
         unsafe {
-            if marker.drain::<Exclusive>(steps) {
-                return (marker.marked, Duration::ZERO);
+            roots.for_each(|slot| marker.follow(slot));
+            if !marker.drain::<Exclusive>(&mut steps, |_| {}) {
+                parallel::finish(&mut marker, threads);
             }
-            parallel::finish(marker, threads)
         }
+        marker
     }
 
-    /// Follows up to `steps` edges, and returns whether no work is left.
+    /// Follows edges, tells `reached` of each new object, and returns whether no work is left.
     ///
     /// # Safety
     ///
     /// The listed objects are alive and in blocks, and `A` fits the number of marking threads.
-    pub(super) unsafe fn drain<A: MarkAccess>(&mut self, mut steps: usize) -> bool {
+    pub(super) unsafe fn drain<A: MarkAccess>(
+        &mut self,
+        steps: &mut Steps,
+        mut reached: impl FnMut(Object),
+    ) -> bool {
         let mut batch = Batch::<Object, BATCH>::new();
-        while steps > 0 {
+        while steps.remain() {
             let objects = batch.take(&mut self.scanner.objects);
-            steps = steps.saturating_sub(objects.len().max(1));
+            steps.spend(objects.len());
             // SAFETY: the caller's promise, which holds for all that a live object points to.
             unsafe {
-                if objects.is_empty() && !self.scanner.resume() {
-                    return true;
+                if objects.is_empty() {
+                    if !self.scanner.resume() {
+                        return true;
+                    }
+                    steps.spend(GRAIN_STEPS);
                 }
                 A::mark_each(objects, |object, descriptor| {
                     self.marked += 1;
+                    reached(object);
                     self.scanner.scan(object, descriptor);
                 });
             }
         }
         self.scanner.objects.is_empty() && self.scanner.deferred.is_empty()
+    }
+}
+
+// SAFETY: an object has been reached exactly when it is marked.
+unsafe impl Reach for Marker {
+    #[inline]
+    unsafe fn survivor(&self, object: Object) -> Option<Object> {
+        // SAFETY: the object is in a block.
+        unsafe { is_marked(object) }.then_some(object)
+    }
+
+    #[inline]
+    unsafe fn follow(&mut self, slot: Slot) {
+        // SAFETY: the slot holds an edge.
+        self.scanner.objects.extend(unsafe { slot.word().target() });
+    }
+
+    unsafe fn advance(&mut self, steps: &mut Steps, reached: impl FnMut(Object)) -> bool {
+        // SAFETY: no helper is running.
+        unsafe { self.drain::<Exclusive>(steps, reached) }
     }
 }

@@ -11,12 +11,12 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use super::Marker;
+use super::{Marker, Steps};
 use crate::object::{Deferred, Object};
 use crate::os::thread_cpu_time;
 use crate::space::{Exclusive, Shared};
 
-const BURST: usize = 1024;
+const BURST: Steps = Steps::new(1024);
 /// The most objects that one theft moves.
 const LARGEST_BATCH: usize = 4096;
 /// How often an idle worker yields before it starts to sleep between attempts.
@@ -47,12 +47,11 @@ struct Team {
 }
 
 /// Finishes `marker`'s work with up to `threads - 1` helpers; with none if none can start.
-/// Returns the number of objects marked and the helpers' processor time.
 ///
 /// # Safety
 ///
 /// As for [`Marker::mark_from`].
-pub(super) unsafe fn finish(mut marker: Marker, threads: usize) -> (u64, Duration) {
+pub(super) unsafe fn finish(marker: &mut Marker, threads: usize) {
     let team = &Team {
         shelves: (0..threads).map(|_| Shelf::default()).collect(),
         outstanding: AtomicUsize::new(1),
@@ -74,16 +73,17 @@ pub(super) unsafe fn finish(mut marker: Marker, threads: usize) -> (u64, Duratio
         // SAFETY: the caller's promise.
         unsafe {
             if helpers.is_empty() {
-                marker.drain::<Exclusive>(usize::MAX);
+                marker.drain::<Exclusive>(&mut { Steps::UNLIMITED }, |_| {});
             } else {
-                team.work(0, &mut marker);
+                team.work(0, marker);
             }
         }
-        helpers.into_iter().fold((marker.marked, Duration::ZERO), |total, helper| {
+        for helper in helpers {
             let (marked, cpu) = helper.join().unwrap_or_else(|panic| resume_unwind(panic));
-            (total.0 + marked, total.1 + cpu)
-        })
-    })
+            marker.marked += marked;
+            marker.helper_cpu += cpu;
+        }
+    });
 }
 
 impl Team {
@@ -99,7 +99,7 @@ impl Team {
         let guard = FailOnUnwind(&self.failed);
         loop {
             // SAFETY: as for `finish`.
-            while !unsafe { marker.drain::<Shared>(BURST) } {
+            while !unsafe { marker.drain::<Shared>(&mut { BURST }, |_| {}) } {
                 self.offer(index, marker);
             }
             self.outstanding.fetch_sub(1, SeqCst);

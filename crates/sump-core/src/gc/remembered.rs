@@ -5,7 +5,9 @@
 //! that is still young. That holder is *revisited* by the next minor collection, which promotes
 //! every such survivor, so nothing is revisited twice.
 
-use super::{Destination, Evacuator, LoggedCell, RootTable, WriteLog};
+use super::{
+    Age, Destination, Evacuator, LoggedCell, Reach, RootTable, Steps, WeakList, WeakPass, WriteLog,
+};
 use crate::object::{Object, Slot};
 use crate::os::prefetch;
 use crate::page::{BlockKind, WORD};
@@ -44,6 +46,7 @@ impl RememberedSet {
         evacuator: &mut Evacuator<D>,
         roots: &RootTable,
         writes: &WriteLog,
+        weak: &WeakList,
         ageing: bool,
     ) {
         let earlier = std::mem::take(&mut self.revisit);
@@ -67,10 +70,12 @@ impl RememberedSet {
             }
 
             roots.for_each_young(|slot| {
-                pass.evacuator.scanner.slots.push(slot);
-                pass.drain();
+                pass.follow(slot);
+                pass.drain(|_| {});
                 may_stay_young(slot)
             });
+
+            WeakPass::minor(weak).run(weak, &mut pass);
         }
     }
 }
@@ -102,23 +107,47 @@ impl<D: Destination> Pass<'_, D> {
             if written && self.ageing && any_may_stay_young(slots) {
                 self.revisit.push(holder);
             }
-            self.drain();
+            self.drain(|_| {});
         }
     }
 
     #[inline(always)]
-    unsafe fn drain(&mut self) {
+    unsafe fn drain(&mut self, mut reached: impl FnMut(Object)) {
         // SAFETY: as for `evacuate_young`.
         unsafe {
             if !self.ageing {
-                return self.evacuator.drain(|_, _| {});
+                return self.evacuator.drain(|grey, _| reached(grey.original));
             }
-            self.evacuator.drain(|object, slots| {
-                if any_may_stay_young(slots) {
-                    self.revisit.push(Holder::Object(object));
+            self.evacuator.drain(|grey, slots| {
+                reached(grey.original);
+                if grey.age == Age::Old && any_may_stay_young(slots) {
+                    self.revisit.push(Holder::Object(grey.object));
                 }
             });
         }
+    }
+}
+
+// SAFETY: the evacuator's answers.
+unsafe impl<D: Destination> Reach for Pass<'_, D> {
+    unsafe fn survivor(&self, object: Object) -> Option<Object> {
+        // SAFETY: the caller's promise.
+        unsafe { self.evacuator.survivor(object) }
+    }
+
+    unsafe fn age(&self, survivor: Object) -> Age {
+        // SAFETY: the caller's promise.
+        unsafe { self.evacuator.age(survivor) }
+    }
+
+    unsafe fn follow(&mut self, slot: Slot) {
+        self.evacuator.scanner.slots.push(slot);
+    }
+
+    unsafe fn advance(&mut self, _: &mut Steps, reached: impl FnMut(Object)) -> bool {
+        // SAFETY: the caller's promise.
+        unsafe { self.drain(reached) };
+        true
     }
 }
 

@@ -1,6 +1,7 @@
 //! What the collector knows about a type: one constant, which every header points to.
 
 use std::alloc::Layout;
+use std::any::TypeId;
 use std::marker::PhantomData;
 
 use super::{EdgeMap, Inspector, Object, Scanner, SlotScanner, Trace, Visitor, VisitorMut};
@@ -90,6 +91,7 @@ pub struct Descriptor {
     pub(crate) destroy: unsafe fn(Object),
     pub(crate) inspect: unsafe fn(Object, &mut Inspector),
     name: fn() -> &'static str,
+    type_id: fn() -> TypeId,
 }
 
 impl Descriptor {
@@ -112,6 +114,7 @@ impl Descriptor {
                 destroy: S::destroy,
                 inspect: S::trace::<Inspector>,
                 name: S::name,
+                type_id: typeid::of::<S>,
             }
         }
     }
@@ -120,6 +123,12 @@ impl Descriptor {
     #[inline(always)]
     pub(crate) fn size(&self) -> usize {
         self.size
+    }
+
+    /// Whether this describes `S`, under any lifetimes. A type may have several descriptors.
+    #[inline]
+    pub fn is<S: Shape>(&self) -> bool {
+        (self.type_id)() == typeid::of::<S>()
     }
 
     /// The type's name.
@@ -151,8 +160,8 @@ impl Descriptor {
     }
 
     #[inline(always)]
-    pub(super) fn is_regular(&self) -> bool {
-        !self.has_length() && self.align == WORD
+    pub(super) fn is_overaligned(&self) -> bool {
+        self.align > WORD
     }
 }
 
@@ -176,6 +185,10 @@ impl Footprint {
     #[inline(always)]
     pub(crate) fn regular(size: usize) -> Footprint {
         Footprint { prefix: 0, size, align: WORD }
+    }
+
+    pub(super) fn with_hash(self) -> Footprint {
+        Footprint { prefix: self.prefix + WORD, ..self }
     }
 
     /// The bytes that the object covers.

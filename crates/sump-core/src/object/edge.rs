@@ -22,6 +22,12 @@ const ARMED: usize = 1;
 pub struct EdgeWord(AtomicPtr<u8>);
 
 impl EdgeWord {
+    /// An unarmed edge to `target`.
+    #[inline]
+    pub(crate) fn new(target: Option<Object>) -> Self {
+        EdgeWord(AtomicPtr::new(target.map_or(ptr::null_mut(), |target| target.value().as_ptr())))
+    }
+
     /// The value's address, or null.
     #[inline(always)]
     pub fn value(&self) -> *mut u8 {

@@ -1,13 +1,16 @@
 //! An object's address, and the words in front of its value.
 //!
 //! ```text
-//!           ┌ Object   ┌ Gc
-//!  [length] [header]   [value ...]
+//!                  ┌ Object   ┌ Gc
+//!  [hash] [length] [header]   [value ...]
 //! ```
 //!
 //! The header points to the type's [`Descriptor`], whose alignment leaves six bits for flags.
 //! Once the object has been copied it holds the copy's address instead. Only an object whose size
 //! is chosen at run time has the length word.
+//!
+//! An identity hash is computed from the address. If the object then moves, the copy gains the
+//! hash word, so an object that is never hashed or never moves pays nothing.
 
 use std::ptr::NonNull;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
@@ -15,11 +18,16 @@ use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 use super::{Descriptor, Footprint};
 use crate::page::{Bitmap, Block, WORD};
 
-/// The rest of the header is the address of the object's copy. A length word and padding have
+/// The rest of the header is the address of the object's copy. The other words in front of a
+/// header, and padding, have
 /// this bit too, which is how a scan of to-space tells them from headers.
 const FORWARDED: usize = 1;
-/// The descriptor's size is not the whole story: see [`Object::footprint`].
-const IRREGULAR: usize = 2;
+const OVERALIGNED: usize = 2;
+const HAS_LENGTH: usize = 4;
+/// The program has seen the identity hash.
+const HASHED: usize = 8;
+/// And the object has moved since.
+const HAS_HASH: usize = 16;
 const FLAGS: usize = align_of::<Descriptor>() - 1;
 
 /// The byte that stress mode writes over freed memory. As a header it reads as forwarded.
@@ -88,7 +96,8 @@ impl Object {
     /// The memory was allocated for `descriptor.footprint(length)`.
     #[inline(always)]
     pub unsafe fn initialize(self, descriptor: &'static Descriptor, length: usize) {
-        let flags = if descriptor.is_regular() { 0 } else { IRREGULAR };
+        let flags = if descriptor.is_overaligned() { OVERALIGNED } else { 0 }
+            | if descriptor.has_length() { HAS_LENGTH } else { 0 };
         // SAFETY: the footprint has room for these words.
         unsafe {
             self.0.cast().write((&raw const *descriptor).map_addr(|address| address | flags));
@@ -134,7 +143,78 @@ impl Object {
             }
             let descriptor = header.descriptor();
             let length = if descriptor.has_length() { self.length() } else { 0 };
-            descriptor.footprint(length).unwrap_unchecked()
+            let footprint = descriptor.footprint(length).unwrap_unchecked();
+            if header.has(HAS_HASH) { footprint.with_hash() } else { footprint }
+        }
+    }
+
+    /// The memory that a copy of the object takes.
+    ///
+    /// # Safety
+    ///
+    /// As for [`footprint`](Self::footprint).
+    pub unsafe fn footprint_of_copy(self, header: Header) -> Footprint {
+        // SAFETY: the caller's promise.
+        let footprint = unsafe { self.footprint(header) };
+        if header.gains_hash() { footprint.with_hash() } else { footprint }
+    }
+
+    /// A number that stays the same for the object's life.
+    ///
+    /// # Safety
+    ///
+    /// The object is alive and in a block, and this is its heap's thread.
+    #[inline]
+    pub unsafe fn identity_hash(self) -> u64 {
+        // SAFETY: the caller's promise. Other threads only read the header.
+        unsafe {
+            let header = self.header();
+            if header.has(HAS_HASH) {
+                return self.hash_word(header).read() >> 1;
+            }
+            if !header.has(HASHED) {
+                self.set_header(header.0.map_addr(|address| address | HASHED));
+            }
+            self.address_hash()
+        }
+    }
+
+    /// A nursery reuses its addresses, so the number of times that the block has been used is
+    /// mixed in.
+    unsafe fn address_hash(self) -> u64 {
+        // SAFETY: the object is in a block.
+        let seed = self.0.addr().get() as u64 ^ u64::from(unsafe { self.block() }.uses()) << 40;
+        let mixed = u128::from(seed) * 0x9e37_79b9_7f4a_7c15;
+        let mixed = u128::from(mixed as u64 ^ (mixed >> 64) as u64) * 0xd6e8_feb8_6659_fd93;
+        (mixed as u64 ^ (mixed >> 64) as u64) >> 1
+    }
+
+    unsafe fn hash_word(self, header: Header) -> NonNull<u64> {
+        // SAFETY: the caller knows that the object has this word.
+        unsafe { self.0.sub(if header.has(HAS_LENGTH) { 2 * WORD } else { WORD }).cast() }
+    }
+
+    #[inline(always)]
+    unsafe fn set_header(self, word: *mut u8) {
+        // SAFETY: the caller knows that the object's memory is valid.
+        unsafe { self.0.cast::<AtomicPtr<u8>>().as_ref() }.store(word, Relaxed);
+    }
+
+    /// [`move_to`](Self::move_to) for any object.
+    ///
+    /// # Safety
+    ///
+    /// `copy` was allocated for [`footprint_of_copy`](Self::footprint_of_copy), and nothing refers
+    /// to the value.
+    pub unsafe fn move_irregular_to(self, copy: Object) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let header = self.header();
+            self.move_to(copy, self.footprint(header));
+            if header.gains_hash() {
+                copy.hash_word(header).write(self.address_hash() << 1 | FORWARDED as u64);
+                copy.set_header(header.0.map_addr(|address| address | HAS_HASH));
+            }
         }
     }
 
@@ -149,7 +229,7 @@ impl Object {
         unsafe {
             let (from, to) = (self.0.sub(footprint.prefix), copy.0.sub(footprint.prefix));
             copy_words(from, to, footprint.bytes());
-            self.0.cast().write(copy.0.as_ptr().map_addr(|address| address | FORWARDED));
+            self.set_header(copy.0.as_ptr().map_addr(|address| address | FORWARDED));
         }
     }
 }
@@ -210,6 +290,15 @@ impl Header {
     pub unsafe fn regular(self) -> Option<&'static Descriptor> {
         // SAFETY: with no flags, the word is the reference that `initialize` stored.
         (self.0.addr() & FLAGS == 0).then(|| unsafe { &*self.0.cast() })
+    }
+
+    #[inline(always)]
+    fn has(self, flag: usize) -> bool {
+        self.0.addr() & flag != 0
+    }
+
+    fn gains_hash(self) -> bool {
+        self.has(HASHED) && !self.has(HAS_HASH)
     }
 
     /// The object's type.

@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::ptr::NonNull;
 
-use super::{CellState, Descriptor, Object, Pieces, Slot, Visitor, VisitorMut};
+use super::{CellState, Descriptor, EdgeWord, Object, Pieces, Slot, Visitor, VisitorMut};
 use crate::os::prefetch;
 use crate::page::WORD;
 
@@ -302,5 +302,10 @@ unsafe impl Visitor for Inspector {
 
     unsafe fn edge(&mut self, target: Object) {
         self.edges.push(NamedEdge { field: self.field, target });
+    }
+
+    unsafe fn weak(&mut self, word: &EdgeWord) {
+        // SAFETY: the word holds null or an edge.
+        unsafe { self.member(word) }
     }
 }

@@ -41,6 +41,11 @@ pub unsafe trait Visitor: Sized {
         }
     }
 
+    /// Reports a word that holds null or an edge that keeps nothing alive.
+    #[doc(hidden)]
+    #[inline(always)]
+    unsafe fn weak(&mut self, _word: &EdgeWord) {}
+
     /// Reports a cell, whose edges `contents` reports.
     #[doc(hidden)]
     #[inline(always)]

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 use std::ptr::NonNull;
-use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
 
-use super::{BLOCK_BYTES, Bitmap, CHUNK_BYTES};
+use super::{BLOCK_BYTES, BLOCKS_PER_CHUNK, Bitmap, CHUNK_BYTES};
 
 /// What a moving collection does with the objects in a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,6 +74,24 @@ impl Block {
     #[inline]
     pub fn set_kind(self, kind: BlockKind) {
         self.kind_byte().store(kind as u8, Relaxed);
+    }
+
+    /// How often the block has been filled from empty, modulo 2³².
+    #[inline]
+    pub fn uses(self) -> u32 {
+        self.use_count().load(Relaxed)
+    }
+
+    /// Notes that the block is empty, and is about to be filled.
+    #[inline]
+    pub(crate) fn count_use(self) {
+        self.use_count().store(self.uses().wrapping_add(1), Relaxed);
+    }
+
+    #[inline]
+    fn use_count(&self) -> &AtomicU32 {
+        // SAFETY: the counts follow the kinds.
+        unsafe { &*self.chunk().add(BLOCKS_PER_CHUNK).cast::<AtomicU32>().add(self.index()) }
     }
 
     /// A bit for each word of each object that the cycle in progress has reached.

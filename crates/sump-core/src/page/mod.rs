@@ -5,7 +5,7 @@
 //! of a chunk hold the side tables of the others, which an address therefore reaches by a mask:
 //!
 //! ```text
-//! block 0       the kind of each block, then a mark bit for each word
+//! block 0       each block's kind and count of uses, then a mark bit for each word
 //! block 1       a live bit for each word: the marks of the last finished cycle
 //! blocks 2..64  objects
 //! ```

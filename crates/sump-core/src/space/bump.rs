@@ -23,6 +23,7 @@ impl BumpSpace {
         footprint: Footprint,
     ) -> Option<Object> {
         let block = self.spare.pop().or_else(page::acquire)?;
+        block.count_use();
         block.set_kind(kind);
         self.blocks.push(block);
         *buffer = Region::of(block);

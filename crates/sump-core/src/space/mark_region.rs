@@ -99,6 +99,7 @@ impl MarkRegionSpace {
             *swept += start.elapsed();
         } else {
             let block = page::acquire()?;
+            block.count_use();
             holes.push(Region::of(block));
             // SAFETY: the block is new.
             unsafe { self.adopt(block) };

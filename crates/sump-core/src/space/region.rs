@@ -36,6 +36,13 @@ impl Region {
         Region::new(object.address(), WORD)
     }
 
+    /// All the memory of an object.
+    #[inline]
+    pub fn around(object: Object, footprint: Footprint) -> Region {
+        let start = object.address().as_ptr().wrapping_sub(footprint.prefix);
+        Region { start, end: start.addr() + footprint.bytes() }
+    }
+
     /// The first free byte.
     #[inline(always)]
     pub fn start(self) -> *mut u8 {

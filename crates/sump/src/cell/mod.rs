@@ -7,4 +7,5 @@ mod vec;
 
 pub use member::Member;
 pub use value::{GcCell, GcRefCell};
+pub use vec::stack::{RootStack, Stack};
 pub use vec::{GcVec, VecIter, VecRef, VecRefMut};

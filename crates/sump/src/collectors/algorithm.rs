@@ -1,12 +1,15 @@
 //! What a heap asks of its collector. All of it is on slow paths.
 
+use std::cell::Cell;
 use std::num::NonZero;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use sump_core::gc::{Destructors, Marker, RootTable, Work, WriteLog};
-use sump_core::object::{Footprint, Object};
-use sump_core::space::{Freed, Region, Space, is_marked};
+use sump_core::gc::{
+    Destructors, Marker, RootTable, WeakList, WeakPass, Work, WriteLog, retain_block_of,
+};
+use sump_core::object::{Footprint, Object, Slot};
+use sump_core::space::{Freed, Region, Space};
 
 use super::Properties;
 
@@ -41,6 +44,11 @@ pub(crate) trait Algorithm {
     /// it, and every allocated object is initialised or unreachable.
     unsafe fn collect(&mut self, cx: &mut Context<'_>, request: Request) -> Outcome;
 
+    /// The most bytes that a collection would now have to trace.
+    fn bytes_to_trace(&self, usage: &Usage, _limit: usize) -> usize {
+        usage.survived + usage.allocated
+    }
+
     /// Visits each space.
     fn spaces(&self, visit: &mut dyn FnMut(&dyn Space));
 
@@ -60,7 +68,7 @@ pub(crate) enum Request {
 }
 
 /// What a collector did.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Event {
     Nothing,
     Minor,
@@ -114,14 +122,23 @@ pub(crate) struct Counters {
 /// The parts of a heap that every collector shares.
 pub(crate) struct Context<'a> {
     pub roots: &'a RootTable,
+    pub pins: Option<&'a RootTable>,
     pub writes: &'a WriteLog,
+    pub weak: &'a WeakList,
+    pub external: Option<&'a Cell<usize>>,
     pub destructors: &'a Destructors,
     pub settings: &'a Settings,
     pub counters: &'a mut Counters,
     /// Where the program allocates next.
     pub buffer: &'a mut Region,
+    pub usage: Usage,
+}
+
+/// The bytes in a heap's objects when a collection starts.
+#[derive(Clone, Copy)]
+pub(crate) struct Usage {
     /// The last outcome's live bytes.
-    pub live_bytes: usize,
+    pub survived: usize,
     /// The bytes allocated since the last collection.
     pub allocated: usize,
 }
@@ -135,10 +152,30 @@ impl Context<'_> {
     pub unsafe fn mark_and_destroy(&mut self) {
         // SAFETY: the caller's promise.
         unsafe {
-            let (marked, cpu) = Marker::mark_from(self.roots, self.settings.marking_threads());
-            self.counters.traced_objects += marked;
-            self.counters.background_cpu += cpu;
-            self.destructors.sweep(|object| is_marked(object).then_some(object));
+            let mut marker = Marker::mark_from(self.roots, self.settings.marking_threads());
+            WeakPass::major(self.weak).run(self.weak, &mut marker);
+            self.counters.traced_objects += marker.marked;
+            self.counters.background_cpu += marker.helper_cpu;
+            self.destructors.sweep(&marker);
+        }
+    }
+
+    /// The bytes that objects own outside the heap, which falls as destructors run.
+    pub fn external_bytes(&self) -> usize {
+        self.external.map_or(0, Cell::get)
+    }
+
+    /// Keeps pinned objects in place during an evacuation: the young ones, or all.
+    pub fn retain_pinned(&self, only_young: bool) {
+        let Some(pins) = self.pins else { return };
+        // SAFETY: a pinned object is rooted, so it is alive.
+        let retain =
+            |slot: Slot| unsafe { slot.word().target().inspect(|&object| retain_block_of(object)) };
+        if only_young {
+            // A retained block is promoted, so none stays young.
+            pins.for_each_young(|slot| retain(slot).is_none());
+        } else {
+            pins.for_each(|slot| _ = retain(slot));
         }
     }
 

@@ -6,7 +6,7 @@
 
 use std::time::Duration;
 
-use sump_core::gc::{Cheney, HeapGoal, survivor};
+use sump_core::gc::{Cheney, HeapGoal};
 use sump_core::object::{Footprint, Object};
 use sump_core::page::BlockKind;
 use sump_core::space::{BumpSpace, LargeSpace, Region, Space};
@@ -48,12 +48,14 @@ impl Algorithm for Copying {
     }
 
     unsafe fn collect(&mut self, cx: &mut Context<'_>, _request: Request) -> Outcome {
+        cx.retain_pinned(false);
         let freed = cx.settings.freed();
         // SAFETY: this is a safepoint, and from-space is freed only after its dead are destroyed.
         let work = unsafe {
-            let (rest, work) = Cheney::copy(cx.roots, &mut self.idle);
+            let cheney = Cheney::copy(cx.roots, cx.weak, &mut self.idle);
+            cx.destructors.sweep(&cheney);
+            let (rest, work) = cheney.finish();
             *cx.buffer = rest;
-            cx.destructors.sweep(|object| survivor(object));
             self.large.sweep(freed);
             self.active.reset(0, freed, |retained| self.idle.adopt(retained));
             work
@@ -63,7 +65,8 @@ impl Algorithm for Copying {
         cx.count(work);
 
         let live_bytes = work.moved_bytes + work.retained_bytes + self.large.old_bytes();
-        let budget = GOAL.headroom(live_bytes, cx.settings.limit);
+        let budget =
+            GOAL.headroom(live_bytes.saturating_add(cx.external_bytes()), cx.settings.limit);
         Outcome { event: Event::Major, live_bytes, budget, working_set: budget + work.moved_bytes }
     }
 

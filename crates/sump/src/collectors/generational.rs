@@ -18,13 +18,13 @@ use std::time::Duration;
 
 use sump_core::gc::{
     Age, Destination, Evacuator, HeapGoal, NurserySizer, RememberedSet, Tenuring, TenuringPolicy,
-    Unarmed, survivor,
+    Unarmed,
 };
 use sump_core::object::{Footprint, Object};
-use sump_core::page::{BLOCK_BYTES, BlockKind};
+use sump_core::page::{BLOCK_BYTES, Block, BlockKind};
 use sump_core::space::{BumpSpace, Exclusive, LargeSpace, MarkRegionSpace, Region, Space, mark};
 
-use super::{Algorithm, Context, Event, Family, Outcome, Properties, Request};
+use super::{Algorithm, Context, Event, Family, Outcome, Properties, Request, Usage};
 
 pub(super) const FAMILY: Family = Family {
     name: "generational",
@@ -54,7 +54,9 @@ struct Generational {
     pretenuring: Option<Region>,
     unarmed: Unarmed,
     aged_bytes: usize,
-    /// The old bytes, large objects included, that the last major collection left.
+    /// The bytes outside the heap, as of the last collection.
+    external_bytes: usize,
+    /// The pressure that the last major collection left.
     marked_bytes: usize,
     minors_since_major: u32,
     majors: u32,
@@ -65,6 +67,8 @@ struct OldSpace {
     space: MarkRegionSpace,
     buffer: Region,
     bytes: usize,
+    /// The blocks that have joined the space whole since the last census, however few their objects.
+    adopted_bytes: usize,
 }
 
 impl Algorithm for Generational {
@@ -113,7 +117,7 @@ impl Algorithm for Generational {
             }
         };
         let live_bytes = self.old_bytes() + self.aged_bytes;
-        let mut budget = self.nursery.bytes(live_bytes, limit);
+        let mut budget = self.nursery.bytes(live_bytes.saturating_add(self.external_bytes), limit);
         let pretenures = match cx.settings.stress {
             true => self.minors_since_major == 0 && self.majors.is_multiple_of(2),
             false => self.tenuring.tenuring() == Tenuring::Pretenured,
@@ -124,8 +128,13 @@ impl Algorithm for Generational {
             budget = budget.min(NurserySizer::SMALLEST);
         }
         // A program that overfilled the nursery in one call is likely to do so again.
-        let working_set = self.old_room(limit).max(cx.allocated.saturating_sub(budget));
+        let working_set = self.old_room(limit).max(cx.usage.allocated.saturating_sub(budget));
         Outcome { event, live_bytes, budget, working_set }
+    }
+
+    fn bytes_to_trace(&self, usage: &Usage, limit: usize) -> usize {
+        let young = self.aged_bytes + usage.allocated;
+        if young < self.old_room(limit) { young } else { young + self.old_bytes() }
     }
 
     fn spaces(&self, visit: &mut dyn FnMut(&dyn Space)) {
@@ -146,8 +155,14 @@ impl Generational {
 
     /// The bytes that may be promoted before the next major collection.
     fn old_room(&self, limit: usize) -> usize {
-        (self.marked_bytes + GOAL.headroom(self.marked_bytes, limit))
-            .saturating_sub(self.old_bytes())
+        self.marked_bytes
+            .saturating_add(GOAL.headroom(self.marked_bytes, limit))
+            .saturating_sub(self.pressure())
+    }
+
+    /// The memory that only a major collection can be sure to free.
+    fn pressure(&self) -> usize {
+        (self.old_bytes() + self.old.adopted_bytes).saturating_add(self.external_bytes)
     }
 
     /// Accounts for the objects that have been pretenured, and arms them.
@@ -164,10 +179,10 @@ impl Generational {
             self.large.promote_young(|object| self.unarmed.add(object));
             self.unarmed.arm();
         }
-        cx.destructors.promote_young();
+        cx.destructors.promote_all();
         self.old.buffer = *cx.buffer;
-        self.old.bytes += cx.allocated - (self.large.old_bytes() - large_before);
-        cx.counters.promoted_bytes += cx.allocated as u64;
+        self.old.bytes += cx.usage.allocated - (self.large.old_bytes() - large_before);
+        cx.counters.promoted_bytes += cx.usage.allocated as u64;
         self.tenuring.update((0, 0), (0, 0), true);
     }
 
@@ -177,6 +192,7 @@ impl Generational {
     unsafe fn minor(&mut self, cx: &mut Context<'_>, ageing: bool, request: Request) {
         let (old_before, freed) = (self.old_bytes(), cx.settings.freed());
         *cx.buffer = Region::EMPTY;
+        cx.retain_pinned(true);
         let mut evacuator = Evacuator::new(Promotion {
             old: &mut self.old,
             ageing: ageing.then_some(&mut self.ageing),
@@ -187,12 +203,8 @@ impl Generational {
         // SAFETY: this is a safepoint, and only `major` frees or moves old objects. The nursery
         // is freed only after its dead are destroyed.
         unsafe {
-            self.remembered.evacuate_young(&mut evacuator, cx.roots, cx.writes, ageing);
-            cx.destructors.sweep_young(|object| {
-                let copy = survivor(object)?;
-                let is_young = copy.block().kind() == BlockKind::ToSpace;
-                Some((copy, if is_young { Age::Young } else { Age::Old }))
-            });
+            self.remembered.evacuate_young(&mut evacuator, cx.roots, cx.writes, cx.weak, ageing);
+            cx.destructors.sweep_young(&evacuator);
         }
         let (work, Promotion { aged_bytes, aged_again, .. }) =
             (evacuator.work, evacuator.destination);
@@ -200,8 +212,12 @@ impl Generational {
 
         if request == Request::Due && !self.eden.blocks().is_empty() {
             let survived = work.moved_bytes - aged_again;
-            let can_grow = self.nursery.update(cx.allocated, survived, old_before);
-            self.tenuring.update((cx.allocated, survived), (self.aged_bytes, aged_again), can_grow);
+            let can_grow = self.nursery.update(cx.usage.allocated, survived, old_before);
+            self.tenuring.update(
+                (cx.usage.allocated, survived),
+                (self.aged_bytes, aged_again),
+                can_grow,
+            );
         }
         let keep = match request {
             Request::Due => self.nursery.bytes(old_before, cx.settings.limit) + BLOCK_BYTES,
@@ -210,12 +226,12 @@ impl Generational {
         // SAFETY: as above.
         unsafe {
             self.large.sweep_young(freed);
-            self.eden.reset(keep, freed, |retained| self.old.space.adopt(retained));
-            self.aged.reset(0, freed, |retained| self.old.space.adopt(retained));
+            self.eden.reset(keep, freed, |retained| self.old.adopt(retained));
+            self.aged.reset(0, freed, |retained| self.old.adopt(retained));
         }
         std::mem::swap(&mut self.aged, &mut self.ageing);
         self.aged.set_kind(BlockKind::FromSpace);
-        self.aged_bytes = aged_bytes;
+        (self.aged_bytes, self.external_bytes) = (aged_bytes, cx.external_bytes());
         cx.count(work);
         cx.counters.promoted_bytes += (self.old_bytes() - old_before) as u64;
     }
@@ -238,16 +254,18 @@ impl Generational {
             false => GOAL.headroom(self.old_bytes(), cx.settings.limit) * 2,
         };
         if self.old.space.condemn(SPARSE, |reclaimed| reclaimed >= slack) {
+            cx.retain_pinned(false);
             let mut evacuator = Evacuator::new(Compaction(&mut self.old));
             // SAFETY: the caller's promise, and the census has cleared the marks.
             unsafe {
-                cx.roots.for_each(|slot| evacuator.evacuate(slot));
+                evacuator.evacuate(cx.roots, cx.weak);
                 cx.count(evacuator.work);
-                cx.destructors.sweep(|object| survivor(object));
+                cx.destructors.sweep(&evacuator);
                 self.sweep(cx);
             }
         }
-        self.marked_bytes = self.old_bytes();
+        self.external_bytes = cx.external_bytes();
+        self.marked_bytes = self.pressure();
         self.minors_since_major = 0;
         self.majors = self.majors.wrapping_add(1);
     }
@@ -256,7 +274,7 @@ impl Generational {
     ///
     /// Every reachable object is marked, and the others have been destroyed.
     unsafe fn sweep(&mut self, cx: &Context<'_>) {
-        self.old.buffer = Region::EMPTY;
+        (self.old.buffer, self.old.adopted_bytes) = (Region::EMPTY, 0);
         // SAFETY: the caller's promise.
         unsafe {
             self.large.sweep(cx.settings.freed());
@@ -266,6 +284,15 @@ impl Generational {
 }
 
 impl OldSpace {
+    /// # Safety
+    ///
+    /// No other space owns the block.
+    unsafe fn adopt(&mut self, block: Block) {
+        self.adopted_bytes += BLOCK_BYTES;
+        // SAFETY: the caller's promise.
+        unsafe { self.space.adopt(block) }
+    }
+
     #[inline(always)]
     fn allocate(&mut self, footprint: Footprint) -> Option<(Object, Age)> {
         match self.buffer.bump(footprint) {

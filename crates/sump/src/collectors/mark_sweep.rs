@@ -52,7 +52,8 @@ impl Algorithm for MarkSweep {
             self.large.sweep(cx.settings.freed());
             self.small.census(cx.settings.freed()) + self.large.old_bytes()
         };
-        let budget = GOAL.headroom(live_bytes, cx.settings.limit);
+        let budget =
+            GOAL.headroom(live_bytes.saturating_add(cx.external_bytes()), cx.settings.limit);
         let working_set = budget.saturating_sub(self.small.free_bytes());
         Outcome { event: Event::Major, live_bytes, budget, working_set }
     }

@@ -10,7 +10,7 @@ use std::fmt;
 use std::str::FromStr;
 
 pub(crate) use algorithm::{
-    Algorithm, Context, Counters, Event, Family, Outcome, Request, Settings,
+    Algorithm, Context, Counters, Event, Family, Outcome, Request, Settings, Usage,
 };
 
 /// A family of garbage collector. The same compiled types run on all of them.

@@ -39,7 +39,7 @@ impl Algorithm for NoCollection {
     }
 
     unsafe fn collect(&mut self, cx: &mut Context<'_>, _request: Request) -> Outcome {
-        let live_bytes = cx.live_bytes + cx.allocated;
+        let live_bytes = cx.usage.survived + cx.usage.allocated;
         Outcome { event: Event::Nothing, live_bytes, budget: usize::MAX, working_set: 0 }
     }
 

@@ -4,16 +4,23 @@ mod allocator;
 mod builder;
 mod environment;
 mod error;
+mod extension;
+mod external;
 mod mutator;
 mod runtime;
+mod shared;
 mod state;
 
 use std::fmt;
+use std::time::Duration;
 
 pub use builder::HeapBuilder;
 pub(crate) use error::OrPanic;
 pub use error::{AllocError, BuildError};
+pub(crate) use extension::Extension;
+pub use external::External;
 pub use mutator::Mutator;
+pub use shared::SharedHeap;
 pub(crate) use state::HeapState;
 
 use crate::{Collector, Stats, VerifyError};
@@ -72,6 +79,15 @@ impl Heap {
     pub fn collect(&mut self) {
         // SAFETY: `self` is exclusively borrowed, so no `mutate` call is in progress.
         unsafe { self.state.collect() }
+    }
+
+    /// Does collection work that is expected to fit in `time`, such as the rest of a frame, so that
+    /// later safepoints have less. Returns whether there was any.
+    ///
+    /// A collector that cannot split a collection does one only if it expects all of it to fit.
+    pub fn collect_for(&mut self, time: Duration) -> bool {
+        // SAFETY: `self` is exclusively borrowed, so no `mutate` call is in progress.
+        unsafe { self.state.collect_for(time) }
     }
 
     /// The heap's size, and the work done so far.

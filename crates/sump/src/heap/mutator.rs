@@ -3,6 +3,7 @@ use std::marker::PhantomData;
 use std::ptr::NonNull;
 
 use sump_core::object::{Descriptor, Plain, Shape};
+use sump_core::space::Region;
 
 use super::error::Refusal;
 use super::{AllocError, HeapState, OrPanic};
@@ -55,8 +56,20 @@ impl<'gc> Mutator<'gc> {
         }
     }
 
-    /// Allocates an object of shape `S`, and returns its value. `initialize` must not unwind,
-    /// because a collector may walk over dead objects too.
+    /// Whether the heap has work for the next safepoint. A long loop should ask now and then, and
+    /// leave `mutate` if so. It costs one load.
+    #[inline(always)]
+    pub fn safepoint_due(self) -> bool {
+        self.state.is_due()
+    }
+
+    /// Has the next safepoint collect as [`Heap::collect`](crate::Heap::collect) does.
+    pub fn request_collection(self) {
+        self.state.request_collection();
+    }
+
+    /// Allocates an object of shape `S`, and returns its value. If `initialize` unwinds, the
+    /// memory becomes padding, because a collector may walk over dead objects too.
     ///
     /// # Safety
     ///
@@ -70,18 +83,29 @@ impl<'gc> Mutator<'gc> {
         let descriptor = Descriptor::of::<S>();
         let footprint = descriptor.footprint(length).ok_or(AllocError(Refusal::Layout))?;
         if S::NEEDS_DROP {
-            self.state.reserve_destructor(footprint.bytes())?;
+            self.state.reserve_in_list(self.state.destructors.reserve(), footprint.bytes())?;
         }
         let object = self.state.reserve(footprint)?;
         // SAFETY: the memory is for this footprint, and is listed only once it is whole.
         unsafe {
             object.initialize(descriptor, length);
+            let unfinished = PadOnUnwind(Region::around(object, footprint));
             initialize(object.value());
+            std::mem::forget(unfinished);
             if S::NEEDS_DROP {
                 self.state.destructors.register(object);
             }
         }
         Ok(object.value())
+    }
+}
+
+struct PadOnUnwind(Region);
+
+impl Drop for PadOnUnwind {
+    fn drop(&mut self) {
+        // SAFETY: no pointer to the unfinished object has been given out.
+        unsafe { self.0.pad() }
     }
 }
 

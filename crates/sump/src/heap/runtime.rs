@@ -1,5 +1,7 @@
 //! The slow paths: refilling the allocation window, and running and timing collections.
 
+use std::cell::Cell;
+use std::rc::Rc;
 use std::time::Duration;
 
 use sump_core::gc::{self, RootTable};
@@ -13,6 +15,9 @@ use crate::collectors::{Algorithm, Context, Counters, Event, Request, Settings};
 use crate::report::{Elapsed, Log, Stopwatch};
 use crate::{Collector, Pauses, Stats, VerifyError};
 
+/// What tracing is taken to cost when deciding whether a whole collection fits in idle time.
+const WORST_NANOS_A_BYTE: u128 = 2;
+
 /// Why the program has stopped.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Cause {
@@ -20,12 +25,25 @@ pub(super) enum Cause {
     Safepoint,
     /// It called `collect`.
     Program,
+    /// It has this much time to spare.
+    Idle(Duration),
+}
+
+/// A stop of the program that is being timed.
+pub(super) struct Stop {
+    /// Whether the program asked for it, so that it is no pause.
+    is_voluntary: bool,
+    stopwatch: Stopwatch,
+    /// The greatest thing done so far.
+    event: Event,
 }
 
 pub(super) struct Runtime {
     pub allocator: Allocator,
     /// The last allocation that was refused since the last collection.
     pub refusal: Option<AllocError>,
+    /// The program has asked for a complete collection at the next safepoint.
+    pub requested: bool,
     algorithm: Box<dyn Algorithm>,
     settings: Settings,
     reservation: Reservation,
@@ -45,6 +63,7 @@ impl Runtime {
         Runtime {
             allocator: Allocator::new(algorithm.first_budget(settings.limit), settings.limit),
             refusal: None,
+            requested: false,
             algorithm,
             settings,
             reservation: Reservation::default(),
@@ -66,7 +85,7 @@ impl Runtime {
 
     #[inline]
     fn wants_collection(&self) -> bool {
-        self.allocator.is_due() || self.refusal.is_some() || self.settings.stress
+        self.allocator.is_due() || self.refusal.is_some() || self.requested || self.settings.stress
     }
 
     /// Takes memory for an object that missed the window, or records why it cannot.
@@ -87,61 +106,90 @@ impl Runtime {
         object
     }
 
+    /// Counts `bytes` outside the heap, and returns the total that they were added to.
+    pub fn charge(&mut self, bytes: usize) -> Result<Rc<Cell<usize>>, AllocError> {
+        self.allocator.charge(bytes).ok_or_else(|| {
+            *self.refusal.insert(AllocError(Refusal::Limit { bytes, limit: self.settings.limit }))
+        })
+    }
+
+    /// Decides what to ask of the collector, if anything, and starts the clock.
+    pub fn stop(&mut self, cause: Cause) -> Option<(Request, Stop)> {
+        let is_voluntary = cause != Cause::Safepoint || self.requested;
+        let request = match cause {
+            Cause::Idle(time) => self.has_idle_work(time).then_some(Request::Due),
+            _ if is_voluntary || self.refusal.is_some() => Some(Request::Complete),
+            _ => self.wants_collection().then_some(Request::Due),
+        };
+        if request.is_none() || is_voluntary {
+            self.pauses.record(Elapsed::busy(std::mem::take(&mut self.paused)));
+        }
+        if request == Some(Request::Complete) {
+            (self.refusal, self.requested) = (None, false);
+        }
+        Some((
+            request?,
+            Stop { is_voluntary, stopwatch: Stopwatch::start(), event: Event::Nothing },
+        ))
+    }
+
+    fn has_idle_work(&self, time: Duration) -> bool {
+        let bytes = self.algorithm.bytes_to_trace(&self.allocator.usage(), self.settings.limit);
+        self.allocator.has_spent_a_share() && bytes as u128 * WORST_NANOS_A_BYTE < time.as_nanos()
+    }
+
     /// # Safety
     ///
     /// The runtime is `heap`'s, and the program holds no reference into it.
-    pub unsafe fn safepoint(&mut self, heap: &HeapState, cause: Cause) {
-        let mut pause = Elapsed::busy(std::mem::take(&mut self.paused));
-        if cause == Cause::Safepoint && !self.wants_collection() {
-            return self.pauses.record(pause);
-        }
-        let stopwatch = Stopwatch::start();
-        // SAFETY: the caller's promise.
-        let event = unsafe { self.collect(heap, cause) };
-        let elapsed = stopwatch.stop();
-
-        let name = match (event, cause) {
-            (Event::Nothing, _) => None,
-            (_, Cause::Program) => Some("collect"),
-            (Event::Minor, _) => Some("minor"),
-            (Event::Major, _) => Some("major"),
+    pub unsafe fn collect(&mut self, heap: &HeapState, request: Request, stop: &mut Stop) {
+        let usage = self.allocator.usage();
+        let mut cx = Context {
+            roots: &heap.roots,
+            pins: heap.pins.get().map(|pins| &**pins),
+            writes: &heap.writes,
+            weak: &heap.weak,
+            destructors: &heap.destructors,
+            external: self.allocator.external.as_deref(),
+            settings: &self.settings,
+            counters: &mut self.counters,
+            buffer: &mut self.allocator.buffer,
+            usage,
         };
-        match cause {
-            Cause::Program => self.collect_time += elapsed.wall,
-            Cause::Safepoint if event != Event::Nothing => pause += elapsed,
-            Cause::Safepoint => {}
-        }
-        self.pauses.record(pause);
-        if let (Some(log), Some(name)) = (&self.log, name) {
-            log.event(name, elapsed, &self.stats(heap.calls()));
-        }
+        // SAFETY: the caller's promise.
+        let outcome = unsafe { self.algorithm.collect(&mut cx, request) };
+        self.allocator.restart(outcome.live_bytes, outcome.budget);
+        self.reservation.set(if request == Request::Complete { 0 } else { outcome.working_set });
+        page::trim();
+        stop.event = stop.event.max(outcome.event);
         if self.settings.stress {
             // SAFETY: the caller's promise.
             unsafe { self.verify(&heap.roots) }.unwrap_or_else(|error| panic!("{error}"));
         }
     }
 
-    unsafe fn collect(&mut self, heap: &HeapState, cause: Cause) -> Event {
-        let complete = self.refusal.take().is_some() || cause == Cause::Program;
-        let mut cx = Context {
-            roots: &heap.roots,
-            writes: &heap.writes,
-            destructors: &heap.destructors,
-            settings: &self.settings,
-            counters: &mut self.counters,
-            buffer: &mut self.allocator.buffer,
-            live_bytes: self.allocator.survived,
-            allocated: self.allocator.recent,
+    /// Records a stop that is over, and returns whether it did anything.
+    pub fn restart(&mut self, stop: Stop, mutate_calls: u64) -> bool {
+        let elapsed = stop.stopwatch.stop();
+        let mut pause = Elapsed::busy(std::mem::take(&mut self.paused));
+        if stop.is_voluntary {
+            self.collect_time += elapsed.wall;
+        } else if stop.event != Event::Nothing {
+            pause += elapsed;
+        }
+        self.pauses.record(pause);
+        self.minor_collections += u64::from(stop.event == Event::Minor);
+        self.major_collections += u64::from(stop.event == Event::Major);
+
+        let name = match stop.event {
+            Event::Nothing => return false,
+            _ if stop.is_voluntary => "collect",
+            Event::Minor => "minor",
+            Event::Major => "major",
         };
-        let request = if complete { Request::Complete } else { Request::Due };
-        // SAFETY: as for `safepoint`.
-        let outcome = unsafe { self.algorithm.collect(&mut cx, request) };
-        self.allocator.restart(outcome.live_bytes, outcome.budget);
-        self.reservation.set(if complete { 0 } else { outcome.working_set });
-        page::trim();
-        self.minor_collections += u64::from(outcome.event == Event::Minor);
-        self.major_collections += u64::from(outcome.event == Event::Major);
-        outcome.event
+        if let Some(log) = &self.log {
+            log.event(name, elapsed, &self.stats(mutate_calls));
+        }
+        true
     }
 
     /// # Safety
@@ -160,6 +208,7 @@ impl Runtime {
         Stats {
             live_bytes: self.allocator.live(),
             committed_bytes,
+            external_bytes: self.allocator.external_bytes(),
             free_bytes: self.algorithm.free_bytes(),
             allocated_bytes: self.allocator.total(),
             moved_bytes: self.counters.moved_bytes,

@@ -1,19 +1,27 @@
 //! What the inline fast paths touch, and the way from them to the [`Runtime`].
 
-use std::cell::{Cell, RefCell, RefMut};
+use std::cell::{Cell, OnceCell, RefCell, RefMut};
 use std::ptr;
 use std::rc::Rc;
+use std::time::Duration;
 
-use sump_core::gc::{Destructors, RootTable, WriteLog};
+use sump_core::gc::{Destructors, RootTable, WeakCell, WeakList, WriteLog};
 use sump_core::object::{Footprint, Object};
 use sump_core::space::Region;
 
-use super::AllocError;
 use super::error::Refusal;
-use super::runtime::{Cause, Runtime};
-use crate::collectors::Settings;
+use super::extension::Extensions;
+use super::runtime::{Cause, Runtime, Stop};
+use super::{AllocError, Extension, Mutator};
+use crate::collectors::{Request, Settings};
 use crate::report::Log;
 use crate::{Collector, Stats, VerifyError};
+
+/// The most roots dropped on other threads that one routine collection releases.
+const ROOTS_A_SAFEPOINT: usize = 16_384;
+
+/// Tells a weak table of an entry that has lost its target, and whether to be thorough.
+type Prune = unsafe fn(Mutator<'_>, Object, bool);
 
 pub(crate) struct HeapState {
     /// Where the program allocates.
@@ -26,6 +34,11 @@ pub(crate) struct HeapState {
     pub roots: Rc<RootTable>,
     pub writes: WriteLog,
     pub destructors: Destructors,
+    pub weak: WeakList,
+    pub on_bereaved: Cell<Option<Prune>>,
+    /// The objects that must not move.
+    pub(super) pins: OnceCell<Rc<RootTable>>,
+    pub(super) extensions: Extensions,
     pub collector: Collector,
     runtime: RefCell<Runtime>,
     /// Last, so that it runs once the spaces have released their pages.
@@ -43,6 +56,10 @@ impl HeapState {
             roots,
             writes: WriteLog::default(),
             destructors: Destructors::default(),
+            weak: WeakList::default(),
+            on_bereaved: Cell::new(None),
+            pins: OnceCell::new(),
+            extensions: Extensions::default(),
             collector,
             runtime: RefCell::new(Runtime::new(collector, settings, log)),
             _trim: TrimOnDrop,
@@ -73,14 +90,19 @@ impl HeapState {
         object
     }
 
-    /// Makes room to list an object of `bytes` that needs a destructor.
+    /// Refuses an object of `bytes` unless the list that it must join `has_room`.
     #[inline(always)]
-    pub(super) fn reserve_destructor(&self, bytes: usize) -> Result<(), AllocError> {
-        if self.destructors.reserve() {
-            Ok(())
-        } else {
-            Err(self.refuse(Refusal::System { bytes }))
-        }
+    pub fn reserve_in_list(&self, has_room: bool, bytes: usize) -> Result<(), AllocError> {
+        if has_room { Ok(()) } else { Err(self.refuse(Refusal::System { bytes })) }
+    }
+
+    /// Counts `bytes` outside the heap, and returns the total that they were added to.
+    pub(super) fn charge(&self, bytes: usize) -> Result<Rc<Cell<usize>>, AllocError> {
+        self.check_not_poisoned();
+        let mut runtime = self.runtime();
+        let total = runtime.charge(bytes);
+        self.resume(&runtime);
+        total
     }
 
     #[cold]
@@ -98,16 +120,40 @@ impl HeapState {
     #[inline(always)]
     #[track_caller]
     pub fn check_owns(&self, table: &Rc<RootTable>) {
-        #[cold]
-        #[track_caller]
-        fn foreign(heap: &HeapState) -> ! {
-            heap.check_not_poisoned();
-            panic!("a root was used with the wrong heap; use it with the heap that made it")
-        }
-
         if self.identity.get() != Rc::as_ptr(table) {
-            foreign(self);
+            self.refuse_foreign_root();
         }
+    }
+
+    #[cold]
+    #[track_caller]
+    pub fn refuse_foreign_root(&self) -> ! {
+        self.check_not_poisoned();
+        panic!("a root was used with the wrong heap; use it with the heap that made it")
+    }
+
+    /// The target of one of this heap's weak cells, unless it has died.
+    #[inline]
+    pub fn upgrade(&self, cell: &WeakCell) -> Option<Object> {
+        cell.target()
+    }
+
+    pub fn pins(&self) -> &Rc<RootTable> {
+        self.pins.get_or_init(|| Rc::new(RootTable::new(self.collector.family().has_nursery)))
+    }
+
+    pub fn extension<T: Extension + Default>(&self) -> Rc<T> {
+        self.extensions.get()
+    }
+
+    #[inline(always)]
+    pub(super) fn is_due(&self) -> bool {
+        self.due.get()
+    }
+
+    pub(super) fn request_collection(&self) {
+        self.runtime.borrow_mut().requested = true;
+        self.due.set(true);
     }
 
     /// Ends a `mutate` call.
@@ -120,7 +166,7 @@ impl HeapState {
         self.calls.set(self.calls.get() + 1);
         if self.due.get() {
             // SAFETY: the caller's promise.
-            unsafe { self.safepoint(Cause::Safepoint) }
+            unsafe { self.safepoint(Cause::Safepoint) };
         }
     }
 
@@ -129,25 +175,60 @@ impl HeapState {
     /// As for [`leave`](Self::leave).
     pub(super) unsafe fn collect(&self) {
         // SAFETY: the caller's promise.
-        unsafe { self.safepoint(Cause::Program) }
+        unsafe { self.safepoint(Cause::Program) };
     }
 
+    /// # Safety
+    ///
+    /// As for [`leave`](Self::leave).
+    pub(super) unsafe fn collect_for(&self, time: Duration) -> bool {
+        // SAFETY: the caller's promise.
+        unsafe { self.safepoint(Cause::Idle(time)) }
+    }
+
+    /// Returns whether there was work.
     #[cold]
     #[inline(never)]
-    unsafe fn safepoint(&self, cause: Cause) {
+    unsafe fn safepoint(&self, cause: Cause) -> bool {
         self.check_not_poisoned();
+        let Some((request, mut stop)) = self.runtime().stop(cause) else {
+            self.resume(&self.runtime.borrow());
+            return false;
+        };
+        // SAFETY: the caller's promise.
+        unsafe {
+            // What a complete collection prunes from weak tables is garbage for a second one.
+            if self.collect_and_prune(request, &mut stop) && request == Request::Complete {
+                self.collect_and_prune(request, &mut stop);
+            }
+        }
+        let worked = self.runtime().restart(stop, self.calls());
+        self.destructors.panic.resume();
+        worked
+    }
+
+    /// Returns whether any weak table lost an entry.
+    unsafe fn collect_and_prune(&self, request: Request, stop: &mut Stop) -> bool {
+        let most = if request == Request::Complete { usize::MAX } else { ROOTS_A_SAFEPOINT };
+        self.extensions.iter().for_each(|extension| extension.before_collection(&self.roots, most));
+
         let mut runtime = self.runtime();
         // Until the collection has finished, the heap is in the state of a poisoned one: no root
         // can be read, and every allocation and safepoint takes a slow path that checks.
         let identity = self.identity.replace(ptr::null());
         self.window.set(Region::EMPTY);
         self.due.set(true);
-        // SAFETY: the caller's promise.
-        unsafe { runtime.safepoint(self, cause) };
+        // SAFETY: as for `leave`.
+        unsafe { runtime.collect(self, request, stop) };
         self.identity.set(identity);
         self.resume(&runtime);
         drop(runtime);
-        self.destructors.panic.resume();
+
+        let Some(on_bereaved) = self.on_bereaved.get() else { return false };
+        // SAFETY: the cells are this heap's, and the hook keeps nothing that has the brand.
+        let prune =
+            |cell| unsafe { on_bereaved(Mutator::new(self), cell, request == Request::Complete) };
+        std::iter::from_fn(|| self.weak.pop_bereaved()).map(prune).count() > 0
     }
 
     /// # Safety
@@ -196,6 +277,12 @@ impl HeapState {
 
 impl Drop for HeapState {
     fn drop(&mut self) {
+        if !self.identity.get().is_null() {
+            for extension in self.extensions.iter() {
+                // SAFETY: the hook accepts any brand, and no safepoint follows.
+                extension.before_drop(unsafe { Mutator::new(self) }, &self.destructors.panic);
+            }
+        }
         self.runtime().log_totals(self.calls());
         // SAFETY: the heap ends here, and its spaces are dropped after this function.
         unsafe { self.destructors.destroy_all() };

@@ -1,4 +1,7 @@
+use std::borrow::Borrow;
+use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 use std::ops::Deref;
 use std::ptr::NonNull;
@@ -77,6 +80,44 @@ impl<T: ?Sized> Clone for Gc<'_, T> {
     #[inline(always)]
     fn clone(&self) -> Self {
         *self
+    }
+}
+
+/// Compares the values, as `Rc` does. [`Identity`](crate::Identity) compares the objects.
+impl<T: ?Sized + PartialEq> PartialEq for Gc<'_, T> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}
+
+impl<T: ?Sized + Eq> Eq for Gc<'_, T> {}
+
+impl<T: ?Sized + PartialOrd> PartialOrd for Gc<'_, T> {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        T::partial_cmp(self, other)
+    }
+}
+
+impl<T: ?Sized + Ord> Ord for Gc<'_, T> {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        T::cmp(self, other)
+    }
+}
+
+impl<T: ?Sized + Hash> Hash for Gc<'_, T> {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        T::hash(self, state);
+    }
+}
+
+impl<T: ?Sized> Borrow<T> for Gc<'_, T> {
+    #[inline]
+    fn borrow(&self) -> &T {
+        self
     }
 }
 

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use sump_core::gc::{RootSlot, RootTable};
 
-use super::{Gc, redirected};
-use crate::{Mutator, Rebrand, Trace, Visitor, VisitorMut};
+use super::{Gc, rebranded, redirected};
+use crate::{Mutator, Rebrand};
 
 /// Keeps an object alive between [`Heap::mutate`](crate::Heap::mutate) calls.
 ///
@@ -59,15 +59,23 @@ impl<'gc> Mutator<'gc> {
     /// Keeps `object` alive for as long as the result, or a clone of it, lives.
     #[inline]
     pub fn root<T: ?Sized + Rootable>(self, object: Gc<'gc, T>) -> Root<T::Rooted> {
-        let table = Rc::clone(&self.state().roots);
-        // SAFETY: the brand shows that the object is this heap's. Brands have no layout.
-        let slot =
-            unsafe { rebranded(redirected(object.raw(), table.insert(object.object()).cast())) };
-        Root { slot, table, invariant: PhantomData }
+        // SAFETY: the table is this heap's, and `Rooted` is `T` under another brand.
+        unsafe { Root::new(&self.state().roots, object) }
     }
 }
 
 impl<T: ?Sized> Root<T> {
+    /// # Safety
+    ///
+    /// `table` belongs to the object's heap, and `T` is `U` under the brand `'static`.
+    #[inline]
+    pub(crate) unsafe fn new<U: ?Sized>(table: &Rc<RootTable>, object: Gc<'_, U>) -> Self {
+        // SAFETY: the caller's promise.
+        let slot =
+            unsafe { rebranded(redirected(object.raw(), table.insert(object.object()).cast())) };
+        Root { slot, table: Rc::clone(table), invariant: PhantomData }
+    }
+
     /// The object. The result does not borrow the root.
     ///
     /// # Panics
@@ -79,13 +87,26 @@ impl<T: ?Sized> Root<T> {
     where
         T: Rebrand<'gc>,
     {
+        // SAFETY: that is what `Branded` is.
+        unsafe { self.get_as(m) }
+    }
+
+    /// # Safety
+    ///
+    /// `U` is `T` under the brand `'gc`.
+    #[inline]
+    #[track_caller]
+    pub(crate) unsafe fn get_as<'gc, U: ?Sized>(&self, m: Mutator<'gc>) -> Gc<'gc, U> {
         m.state().check_owns(&self.table);
-        // SAFETY: the heap is alive, so the slot holds the address of a live value. Its type is
-        // `T` under this heap's brand.
-        unsafe {
-            let value = NonNull::new_unchecked(self.slot().value());
-            Gc::from_raw(rebranded(redirected(self.slot, value)))
-        }
+        // SAFETY: the heap is alive, so the target is. The caller vouches for its type.
+        unsafe { Gc::from_raw(rebranded(self.target())) }
+    }
+
+    /// The value, which dangles once the heap has gone.
+    #[inline(always)]
+    pub(super) fn target(&self) -> NonNull<T> {
+        // SAFETY: the slot lives as long as the table, and this root holds a handle to it.
+        unsafe { read_slot(self.slot) }
     }
 
     #[inline(always)]
@@ -95,13 +116,15 @@ impl<T: ?Sized> Root<T> {
     }
 }
 
+/// The target of a slot, with the length or vtable that `slot` carries.
+///
 /// # Safety
 ///
-/// `T` and `U` differ only in lifetimes.
+/// `slot` is the address of a slot that has a handle, on this thread.
 #[inline(always)]
-unsafe fn rebranded<T: ?Sized, U: ?Sized>(pointer: NonNull<T>) -> NonNull<U> {
+pub(super) unsafe fn read_slot<T: ?Sized>(slot: NonNull<T>) -> NonNull<T> {
     // SAFETY: the caller's promise.
-    unsafe { std::mem::transmute_copy(&pointer) }
+    redirected(slot, unsafe { NonNull::new_unchecked(slot.cast::<RootSlot>().as_ref().value()) })
 }
 
 impl<T: ?Sized> Clone for Root<T> {
@@ -126,16 +149,4 @@ impl<T: ?Sized> fmt::Debug for Root<T> {
     }
 }
 
-// SAFETY: a root is no edge: the table reports its target.
-unsafe impl<T: ?Sized + 'static> Trace<'_> for Root<T> {
-    const HAS_EDGES: bool = false;
-
-    fn trace<V: Visitor>(&self, _: &mut V) {}
-
-    fn trace_mut<V: VisitorMut>(&mut self, _: &mut V) {}
-}
-
-// SAFETY: it is `'static`.
-unsafe impl<T: ?Sized + 'static> Rebrand<'_> for Root<T> {
-    type Branded = Self;
-}
+crate::macros::trace_as_leaf!(Root<T: ?Sized>);

@@ -55,6 +55,7 @@ fn totals(stats: &Stats) -> String {
         ("major_collections", stats.major_collections.into()),
         ("allocated_bytes", stats.allocated_bytes.into()),
         ("live_bytes", stats.live_bytes as u128),
+        ("external_bytes", stats.external_bytes as u128),
         ("committed_bytes", stats.committed_bytes as u128),
         ("max_pause_ns", stats.pauses.longest().as_nanos()),
         ("p99_pause_ns", stats.pauses.percentile(99.0).as_nanos()),

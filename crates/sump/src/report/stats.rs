@@ -7,8 +7,11 @@ use super::Pauses;
 #[non_exhaustive]
 pub struct Stats {
     /// The bytes in objects that have not been found dead: after
-    /// [`collect`](crate::Heap::collect), exactly the reachable ones. The limit applies to this.
+    /// [`collect`](crate::Heap::collect), exactly the reachable ones.
     pub live_bytes: usize,
+    /// The bytes that [`External`](crate::External)s stand for. The limit applies to these and the
+    /// live bytes together.
+    pub external_bytes: usize,
     /// The bytes of the pages that the heap holds.
     pub committed_bytes: usize,
     /// The bytes in those pages that are holes between survivors.

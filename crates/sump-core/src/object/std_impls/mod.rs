@@ -5,6 +5,7 @@
 
 mod containers;
 mod leaves;
+mod objects;
 mod untraced;
 
 pub use untraced::Untraced;

@@ -18,6 +18,7 @@ use sump_core::object::{CellState, EdgeMap, Object, Pieces, Shape};
 
 use super::guard::Loans;
 use crate::cell::barrier::Guarded;
+use crate::shape::drop_each;
 use crate::{AllocError, Gc, Mutator, Rebrand, Trace, Visitor, VisitorMut};
 
 const CARD_BYTES: usize = 128;
@@ -48,7 +49,7 @@ impl<T> Clone for Buffer<'_, T> {
 
 impl<T> Buffer<'_, T> {
     /// The elements in a card: a power of two, so that finding the card is a shift.
-    const CARD: usize = match CARD_BYTES.checked_div(size_of::<T>()) {
+    pub const CARD: usize = match CARD_BYTES.checked_div(size_of::<T>()) {
         Some(count @ 1..) => 1 << count.ilog2(),
         Some(0) => 1,
         None => 1 << (usize::BITS - 1),
@@ -222,13 +223,12 @@ unsafe impl<'gc, T: Trace<'gc>> Shape for Cards<T> {
         unsafe { visitor.pieces::<Self>(object.value(), Self::count(object.length())) }
     }
 
-    /// Drops the elements one by one: a second panic while a slice is dropped would abort.
     unsafe fn destroy(object: Object) {
-        // SAFETY: the object is a buffer.
-        let (buffer, panic) = (unsafe { Self::buffer(object.value()) }, FirstPanic::default());
-        for index in 0..buffer.len() {
-            // SAFETY: the element is initialised, and is not used again.
-            panic.catch(|| unsafe { buffer.element(index).drop_in_place() });
+        let panic = FirstPanic::default();
+        // SAFETY: the object is a buffer that is not used again.
+        unsafe {
+            let buffer = Self::buffer(object.value());
+            drop_each(buffer.element(0), buffer.len(), &panic);
         }
         panic.resume();
     }

@@ -145,7 +145,11 @@ impl<'gc, T: Trace<'gc>> GcVec<'gc, T> {
     /// A buffer that is not borrowed, and has room for `extra` more elements.
     #[inline(always)]
     #[track_caller]
-    fn with_room(&self, m: Mutator<'gc>, extra: usize) -> Result<Buffer<'gc, T>, AllocError> {
+    pub(super) fn with_room(
+        &self,
+        m: Mutator<'gc>,
+        extra: usize,
+    ) -> Result<Buffer<'gc, T>, AllocError> {
         if let Some(buffer) = self.buffer() {
             buffer.loans().check_writable();
             if extra <= buffer.capacity() - buffer.len() {

@@ -3,6 +3,7 @@
 mod buffer;
 mod growth;
 mod guard;
+pub(super) mod stack;
 
 use std::fmt;
 use std::ptr::{self, NonNull};

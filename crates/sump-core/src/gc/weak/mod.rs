@@ -1,0 +1,134 @@
+//! Weak edges, ephemerons and finalization.
+//!
+//! All three are one kind of heap object, a [`WeakCell`], whose edges no trace follows. The heap
+//! lists its cells, and a [`WeakPass`] over the list follows each trace. Since the cell is an
+//! object of its own, the field that refers to it is an ordinary edge, wherever that is stored.
+
+mod pass;
+mod waiting;
+
+use std::cell::{Cell, RefCell};
+use std::ptr::{self, NonNull};
+
+pub use pass::{Reach, WeakPass};
+
+use super::aged_list::AgedList;
+use crate::object::{EdgeWord, Object, Slot, Visitor};
+
+/// What a cell does about its target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WeakKind {
+    /// It loses the target as soon as that is unreachable, even if it is then finalized.
+    Weak,
+    /// It keeps the payload alive while both it and the target are.
+    Ephemeron,
+    /// When the target is unreachable, that becomes the payload and the cell is `Finalized`.
+    Finalizer,
+    /// It keeps the payload alive.
+    Finalized,
+}
+
+/// The start of the value of an object that refers to another weakly.
+#[repr(C)]
+pub struct WeakCell {
+    target: EdgeWord,
+    payload: EdgeWord,
+    kind: Cell<WeakKind>,
+    /// Whether the cell is to be reported when it loses its target.
+    reported: Cell<bool>,
+}
+
+impl WeakCell {
+    /// A cell for `target`. A `reported` one shows in [`WeakList::pop_bereaved`] once it has lost it.
+    #[inline]
+    pub fn new(kind: WeakKind, target: Object, payload: Option<Object>, reported: bool) -> Self {
+        WeakCell {
+            target: EdgeWord::new(Some(target)),
+            payload: EdgeWord::new(payload),
+            kind: Cell::new(kind),
+            reported: Cell::new(reported),
+        }
+    }
+
+    /// The target, unless it has died.
+    #[inline]
+    pub fn target(&self) -> Option<Object> {
+        // SAFETY: the word holds null or an edge.
+        unsafe { self.target.target() }
+    }
+
+    /// An ephemeron's value, or the object that is being finalized.
+    #[inline]
+    pub fn payload(&self) -> Option<Object> {
+        // SAFETY: the word holds null or an edge.
+        unsafe { self.payload.target() }
+    }
+
+    /// Reports both edges as weak.
+    ///
+    /// # Safety
+    ///
+    /// The cell is listed in its heap, and reachable.
+    #[inline(always)]
+    pub unsafe fn trace<V: Visitor>(&self, visitor: &mut V) {
+        // SAFETY: a pass keeps the edges of such a cell up to date.
+        unsafe {
+            visitor.weak(&self.target);
+            visitor.weak(&self.payload);
+        }
+    }
+
+    /// # Safety
+    ///
+    /// The object's value starts with a cell, and stays where it is for `'a`.
+    unsafe fn of<'a>(object: Object) -> &'a WeakCell {
+        // SAFETY: the caller's promise.
+        unsafe { object.value().cast().as_ref() }
+    }
+
+    fn payload_slot(&self) -> Slot {
+        Slot::of::<u8>(NonNull::from(&self.payload).cast())
+    }
+
+    fn clear(&self) {
+        self.target.set(ptr::null_mut());
+        self.payload.set(ptr::null_mut());
+    }
+}
+
+/// A heap's weak cells. One is young until it and all that it refers to are old.
+#[derive(Default)]
+pub struct WeakList {
+    cells: RefCell<AgedList>,
+    bereaved: RefCell<Vec<Object>>,
+}
+
+impl WeakList {
+    /// Makes room to list one more cell, unless the system is out of memory.
+    #[inline]
+    pub fn reserve(&self) -> bool {
+        self.cells.borrow_mut().reserve()
+    }
+
+    /// Lists a new cell.
+    ///
+    /// # Safety
+    ///
+    /// The object is in this list's heap, as are its target and payload; its value starts with a
+    /// [`WeakCell`]; and it is not listed yet.
+    #[inline]
+    pub unsafe fn register(&self, cell: Object) {
+        self.cells.borrow_mut().push(cell);
+    }
+
+    /// A reported cell that has lost its target. They must all be taken at the safepoint that
+    /// found them.
+    pub fn pop_bereaved(&self) -> Option<Object> {
+        let mut bereaved = self.bereaved.borrow_mut();
+        let cell = bereaved.pop();
+        if cell.is_none() {
+            bereaved.shrink_to(1024);
+        }
+        cell
+    }
+}

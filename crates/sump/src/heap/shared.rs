@@ -1,0 +1,153 @@
+use std::cell::Cell;
+use std::fmt;
+use std::rc::Rc;
+use std::time::Duration;
+
+use crate::{Collector, Heap, Mutator, Stats, VerifyError};
+
+/// A handle to a heap that can be cloned, and can enter the heap again from inside a call.
+///
+/// It is for an embedder that is called back: Rust calls a script, which calls Rust. Only the
+/// outermost [`mutate`](Self::mutate) ends in a safepoint. The heap drops with its last handle, so
+/// one that is stored in the heap's own objects keeps it for ever.
+///
+/// ```
+/// let heap = sump::Heap::new().into_shared();
+/// let callback = || heap.mutate(|m| m.root(m.alloc(7)));
+/// assert_eq!(heap.mutate(|m| *callback().get(m)), 7);
+/// ```
+///
+/// # Panics
+///
+/// If it is used from one of the heap's own destructors.
+#[derive(Clone)]
+pub struct SharedHeap(Rc<Shared>);
+
+struct Shared {
+    heap: Heap,
+    activity: Cell<Activity>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Activity {
+    Idle,
+    Mutating,
+    Collecting,
+}
+
+impl Heap {
+    /// Gives up exclusive ownership for a handle that can enter the heap again.
+    pub fn into_shared(self) -> SharedHeap {
+        SharedHeap(Rc::new(Shared { heap: self, activity: Cell::new(Activity::Idle) }))
+    }
+}
+
+impl SharedHeap {
+    /// As [`Heap::mutate`], but it may be called from inside another call.
+    #[inline]
+    #[track_caller]
+    pub fn mutate<R>(&self, work: impl for<'gc> FnOnce(Mutator<'gc>) -> R) -> R {
+        let (state, entry) = (&self.0.heap.state, self.enter(Activity::Mutating));
+        // SAFETY: as in `Heap::mutate`; no safepoint comes before the outermost call ends.
+        let result = work(unsafe { Mutator::new(state) });
+        if entry.outer == Activity::Idle {
+            self.0.activity.set(Activity::Collecting);
+            // SAFETY: this was the outermost call.
+            unsafe { state.leave() };
+        }
+        result
+    }
+
+    /// Whether a [`mutate`](Self::mutate) call is in progress.
+    pub fn is_entered(&self) -> bool {
+        self.0.activity.get() == Activity::Mutating
+    }
+
+    /// As [`Heap::collect`].
+    ///
+    /// # Panics
+    ///
+    /// Inside a `mutate` call. There, use [`Mutator::request_collection`].
+    #[track_caller]
+    pub fn collect(&self) {
+        let _entry = self.enter_alone();
+        // SAFETY: no call is in progress.
+        unsafe { self.0.heap.state.collect() }
+    }
+
+    /// As [`Heap::collect_for`].
+    ///
+    /// # Panics
+    ///
+    /// Inside a `mutate` call.
+    #[track_caller]
+    pub fn collect_for(&self, time: Duration) -> bool {
+        let _entry = self.enter_alone();
+        // SAFETY: no call is in progress.
+        unsafe { self.0.heap.state.collect_for(time) }
+    }
+
+    /// As [`Heap::verify`].
+    ///
+    /// # Panics
+    ///
+    /// Inside a `mutate` call.
+    #[track_caller]
+    pub fn verify(&self) -> Result<(), VerifyError> {
+        let _entry = self.enter_alone();
+        self.0.heap.verify()
+    }
+
+    /// As [`Heap::stats`].
+    #[track_caller]
+    pub fn stats(&self) -> Stats {
+        let _entry = self.enter(Activity::Mutating);
+        self.0.heap.stats()
+    }
+
+    /// The collector in use.
+    pub fn collector(&self) -> Collector {
+        self.0.heap.collector()
+    }
+
+    #[inline]
+    #[track_caller]
+    fn enter(&self, activity: Activity) -> Entry<'_> {
+        assert!(
+            self.0.activity.get() != Activity::Collecting,
+            "a heap was entered from one of its own destructors; \
+             register the object with a `Finalizer` instead"
+        );
+        Entry { activity: &self.0.activity, outer: self.0.activity.replace(activity) }
+    }
+
+    #[track_caller]
+    fn enter_alone(&self) -> Entry<'_> {
+        let entry = self.enter(Activity::Collecting);
+        assert!(
+            entry.outer == Activity::Idle,
+            "a heap cannot be collected or verified inside `mutate`; \
+             call `request_collection`, or wait until the outermost call has returned"
+        );
+        entry
+    }
+}
+
+/// Restores the outer activity, also on a panic.
+struct Entry<'a> {
+    activity: &'a Cell<Activity>,
+    outer: Activity,
+}
+
+impl Drop for Entry<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.activity.set(self.outer);
+    }
+}
+
+impl fmt::Debug for SharedHeap {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("SharedHeap").field(&self.0.heap).finish()
+    }
+}

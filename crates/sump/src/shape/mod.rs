@@ -1,0 +1,7 @@
+//! Objects that are not plain sized values: strings, slices and trait objects.
+
+mod dynamic;
+mod sequence;
+
+pub use sequence::WithTail;
+pub(crate) use sequence::drop_each;

@@ -28,7 +28,7 @@
 //! from leaving the call, and a [`Root`] carries an object to a later one.
 //!
 //! Objects are shared, so they change through cells, whose methods run the write barrier:
-//! [`Member`], [`GcCell`], [`GcRefCell`] and [`GcVec`].
+//! [`Member`], [`GcCell`], [`GcRefCell`], [`GcVec`] and [`GcMap`].
 
 // The derive names this crate by its path.
 extern crate self as sump;
@@ -42,7 +42,7 @@ mod report;
 mod shape;
 mod weak;
 
-pub use cell::{GcCell, GcRefCell, GcVec, Member, VecIter, VecRef, VecRefMut};
+pub use cell::{GcCell, GcMap, GcRefCell, GcVec, Member, VecIter, VecRef, VecRefMut};
 pub use cell::{RootStack, Stack};
 pub use collectors::{Collector, ParseCollectorError, Properties};
 pub use heap::{AllocError, BuildError, External, Heap, HeapBuilder, Mutator, SharedHeap};

@@ -1,10 +1,12 @@
 //! The cells through which shared objects change. Each runs the write barrier.
 
 mod barrier;
+mod map;
 mod member;
 mod value;
 mod vec;
 
+pub use map::GcMap;
 pub use member::Member;
 pub use value::{GcCell, GcRefCell};
 pub use vec::stack::{RootStack, Stack};

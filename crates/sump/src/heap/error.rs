@@ -16,6 +16,11 @@ pub(super) enum Refusal {
     Layout,
 }
 
+impl AllocError {
+    /// For a collection that is asked to hold more than it can count.
+    pub(crate) const OVERFLOW: AllocError = AllocError(Refusal::Layout);
+}
+
 impl fmt::Display for AllocError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {

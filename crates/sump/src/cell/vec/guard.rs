@@ -33,10 +33,10 @@ impl Loans {
 #[cold]
 #[track_caller]
 fn refuse(what: &str) -> ! {
-    panic!("a `GcVec` cannot be {what}; drop the guard first")
+    panic!("a `GcVec` or `GcMap` cannot be {what}; drop the guard first")
 }
 
-/// A shared borrow of an element or of the slice of a [`GcVec`](super::GcVec).
+/// A shared borrow from a [`GcVec`](super::GcVec) or a [`GcMap`](crate::GcMap).
 pub struct VecRef<'a, T: ?Sized> {
     value: NonNull<T>,
     /// Nothing for a vector with no buffer, whose slice is empty.
@@ -56,6 +56,12 @@ impl<'a, T: ?Sized> VecRef<'a, T> {
         }
         // SAFETY: the caller's promise.
         VecRef { value: unsafe { NonNull::new_unchecked(value) }, loans }
+    }
+
+    /// Passes the loan on to a part of the value.
+    #[inline]
+    pub(crate) fn map<U>(mut this: Self, part: impl FnOnce(&T) -> &U) -> VecRef<'a, U> {
+        VecRef { value: NonNull::from(part(&this)), loans: this.loans.take() }
     }
 }
 
@@ -84,7 +90,7 @@ impl<T: ?Sized + fmt::Debug> fmt::Debug for VecRef<'_, T> {
     }
 }
 
-/// An exclusive borrow of an element or of the slice of a [`GcVec`](super::GcVec).
+/// An exclusive borrow from a [`GcVec`](super::GcVec) or a [`GcMap`](crate::GcMap).
 pub struct VecRefMut<'a, T: ?Sized> {
     value: NonNull<T>,
     loans: Option<&'a Loans>,
@@ -105,6 +111,13 @@ impl<'a, T: ?Sized> VecRefMut<'a, T> {
         // SAFETY: the caller's promise.
         let value = unsafe { NonNull::new_unchecked(value) };
         VecRefMut { value, loans, invariant: PhantomData }
+    }
+
+    /// Passes the loan on to a part of the value.
+    #[inline]
+    pub(crate) fn map<U>(mut this: Self, part: impl FnOnce(&mut T) -> &mut U) -> VecRefMut<'a, U> {
+        let value = NonNull::from(part(&mut this));
+        VecRefMut { value, loans: this.loans.take(), invariant: PhantomData }
     }
 }
 

@@ -73,6 +73,15 @@ impl<'gc, T> GcVec<'gc, T> {
         self.buffer.get().map(Buffer)
     }
 
+    /// Panics if the elements are lent for writing.
+    #[inline]
+    #[track_caller]
+    pub(super) fn check_readable(&self) {
+        if let Some(buffer) = self.buffer() {
+            buffer.loans().check_readable();
+        }
+    }
+
     /// The buffer, if it has an element at `index`.
     #[inline(always)]
     fn holding(&self, index: usize) -> Option<Buffer<'gc, T>> {

@@ -48,7 +48,7 @@ pub use collectors::{Collector, ParseCollectorError, Properties};
 pub use heap::{AllocError, BuildError, External, Heap, HeapBuilder, Mutator, SharedHeap};
 pub use pointer::{Gc, Identity, Pinned, Root, Rootable, SendRoot};
 pub use report::{Pauses, Stats};
-pub use shape::WithTail;
+pub use shape::{Thin, WithTail};
 pub use sump_core::gc::VerifyError;
 pub use sump_core::object::{Rebrand, Trace, Untraced, Visitor, VisitorMut};
 pub use sump_derive::Trace;

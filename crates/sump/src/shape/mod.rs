@@ -2,6 +2,8 @@
 
 mod dynamic;
 mod sequence;
+mod thin;
 
 pub use sequence::WithTail;
 pub(crate) use sequence::drop_each;
+pub use thin::Thin;

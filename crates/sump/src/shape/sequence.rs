@@ -186,7 +186,7 @@ pub(crate) unsafe fn drop_each<T>(first: *mut T, count: usize, panic: &FirstPani
 /// # Safety
 ///
 /// It is so laid out, and [`at`](Self::at) only attaches the length.
-unsafe trait Sequence {
+pub(super) unsafe trait Sequence {
     type Head;
     type Element;
 

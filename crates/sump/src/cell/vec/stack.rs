@@ -112,6 +112,17 @@ impl<'gc, T: Copy + Trace<'gc>> Stack<'_, 'gc, T> {
         unsafe { std::slice::from_raw_parts(self.base, self.len) }
     }
 
+    /// The values, to be changed in place, as a register machine does. The next collection scans
+    /// them all.
+    #[inline]
+    pub fn as_mut_slice(&mut self) -> &mut [T] {
+        if self.floor > 0 {
+            self.floor = Self::lower(self.m, self.storage, 0, self.floor);
+        }
+        // SAFETY: as for `as_slice`, and the barrier has run for every element.
+        unsafe { std::slice::from_raw_parts_mut(self.base, self.len) }
+    }
+
     /// The value at `index` from the bottom.
     #[inline(always)]
     pub fn get(&self, index: usize) -> Option<T> {
@@ -183,6 +194,19 @@ impl<'gc, T: Copy + Trace<'gc>> Stack<'_, 'gc, T> {
             self.floor = Self::lower(self.m, self.storage, len, self.floor);
         }
         self.len = self.len.min(len);
+    }
+
+    /// Takes values off, or pushes copies of `value`, until there are `len`.
+    #[track_caller]
+    pub fn resize(&mut self, len: usize, value: T) {
+        self.try_resize(len, value).or_panic();
+    }
+
+    /// The fallible [`resize`](Self::resize). On an error the stack is unchanged.
+    pub fn try_resize(&mut self, len: usize, value: T) -> Result<(), AllocError> {
+        let before = self.len;
+        self.truncate(len);
+        (before..len).try_for_each(|_| self.try_push(value)).inspect_err(|_| self.truncate(before))
     }
 
     // The slow paths take no `self`, so that the guard's fields can stay in registers.

@@ -38,6 +38,7 @@ mod collectors;
 mod heap;
 mod macros;
 mod pointer;
+mod realm;
 mod report;
 mod shape;
 mod weak;
@@ -47,6 +48,7 @@ pub use cell::{RootStack, Stack};
 pub use collectors::{Collector, ParseCollectorError, Properties};
 pub use heap::{AllocError, BuildError, External, Heap, HeapBuilder, Mutator, SharedHeap};
 pub use pointer::{Gc, Identity, Pinned, Root, Rootable, SendRoot};
+pub use realm::{ActiveHandle, CloseReason, Realm, RealmStatus, ShutDownError};
 pub use report::{Pauses, Stats};
 pub use shape::{Thin, WithTail};
 pub use sump_core::gc::VerifyError;
@@ -64,4 +66,5 @@ pub mod __private {
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/manual.md")]
 #[doc = include_str!("../../../docs/runtimes.md")]
+#[doc = include_str!("../../../docs/realms.md")]
 struct Docs;

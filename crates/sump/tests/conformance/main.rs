@@ -16,6 +16,7 @@ mod destructors;
 mod layouts;
 mod limits;
 mod objects;
+mod realms;
 mod roots;
 mod shadow;
 mod statistics;

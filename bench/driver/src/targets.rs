@@ -11,6 +11,7 @@ use crate::job::{Allocator, Job, Program};
 
 pub const MIB: f64 = (1 << 20) as f64;
 const DEFAULT: &str = "generational";
+const FREEING: &[&str] = &[DEFAULT, "mark-sweep", "copying"];
 const GC_ARENA: &[&str] = &["gc-arena", "gc-arena-stw"];
 const RUST_COLLECTORS: &[&str] = &["gc-arena", "gc-arena-stw", "rust-cc", "dumpster"];
 
@@ -88,7 +89,7 @@ pub fn all(catalogue: &Catalogue) -> Vec<Target> {
         AtLeast(1.6),
     );
 
-    for collector in [DEFAULT, "mark-sweep", "copying"] {
+    for &collector in FREEING {
         // The smaller tree is about 100 MB, which is already several times a last-level cache.
         let each = |figure, nodes| {
             probe(figure, "live-tree", collector, nodes) / Figure::Constant(nodes as f64)
@@ -119,6 +120,37 @@ pub fn all(catalogue: &Catalogue) -> Vec<Target> {
     );
     let small_heaps = in_mib(probe("peak_rss", "small-heaps", DEFAULT, 2_000));
     add(&["small-heaps"], "peak RSS of 2,000, MiB", small_heaps, Below(256.0));
+
+    let making = |name| probe("seconds", name, DEFAULT, 100_000_000);
+    add(&["root"], "time to make and drop / Rc's", making("roots") / making("rcs"), AtMost(1.0));
+    for &collector in FREEING {
+        let chain = |links| probe("seconds", "ephemeron-chain", collector, links);
+        add(
+            &["ephemerons", collector],
+            "time to collect a chain, 1M links / 100,000",
+            chain(1_000_000) / chain(100_000),
+            AtMost(15.0),
+        );
+        add(
+            &["external", collector],
+            "peak RSS of 10,000 short-lived owners of 1 MiB, MiB",
+            in_mib(probe("peak_rss", "external-memory", collector, 10_000)),
+            Below(150.0),
+        );
+        let realms = |figure, realms| probe(figure, "realms", collector, realms);
+        add(
+            &["realms", collector, "freed"],
+            "of 10,000 abandoned, those not freed",
+            realms("survivors", 10_000),
+            AtMost(0.0),
+        );
+        add(
+            &["realms", collector, "rss"],
+            "peak RSS, 10,000 realms / 1,000",
+            realms("peak_rss", 10_000) / realms("peak_rss", 1_000),
+            AtMost(1.1),
+        );
+    }
 
     targets
 }

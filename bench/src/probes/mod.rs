@@ -1,5 +1,7 @@
 //! Micro-benchmarks, each for one target. A probe takes a collector and one number.
 
+mod object_model;
+
 use std::error::Error;
 use std::hint::black_box;
 use std::time::Instant;
@@ -18,6 +20,11 @@ const PROBES: &[(&str, Probe)] = &[
     ("bare-closure", bare_closure),
     ("empty-heaps", empty_heaps),
     ("small-heaps", small_heaps),
+    ("roots", object_model::roots),
+    ("rcs", object_model::rcs),
+    ("ephemeron-chain", object_model::ephemeron_chain),
+    ("external-memory", object_model::external_memory),
+    ("realms", object_model::realms),
 ];
 
 pub fn run(name: &str, collector: &str, size: &str) -> Result<(), Box<dyn Error>> {
@@ -32,7 +39,7 @@ pub fn run(name: &str, collector: &str, size: &str) -> Result<(), Box<dyn Error>
     Ok(())
 }
 
-/// Times a collection of a live tree of 16M nodes: the median of five.
+/// Times a collection of a live tree of 16M nodes.
 fn marking(collector: Collector, threads: usize) {
     let mut heap = Heap::builder()
         .collector(collector)
@@ -40,6 +47,11 @@ fn marking(collector: Collector, threads: usize) {
         .build()
         .expect("a valid thread count");
     let _tree = rooted_tree(&mut heap, (1 << 24) - 1);
+    time_collections(&mut heap);
+}
+
+/// Reports the median time of five collections.
+fn time_collections(heap: &mut Heap) {
     let mut times = [(); 5].map(|()| {
         let start = Instant::now();
         heap.collect();

@@ -3,7 +3,7 @@
 use std::array;
 use std::collections::BTreeMap;
 
-use sump::{Gc, GcCell, GcRefCell, GcVec, Member, Mutator, Trace};
+use sump::{Gc, GcCell, GcRefCell, GcVec, Member, Mutator, Trace, Weak, WeakMap, WeakMember};
 
 use super::model::Id;
 use crate::fixtures::{Deaths, Token};
@@ -45,6 +45,9 @@ pub struct Node<'gc> {
     members: GcVec<'gc, Member<'gc, Node<'gc>>>,
     owner: Option<Gc<'gc, Owner<'gc>>>,
     row: Option<Gc<'gc, [Member<'gc, Node<'gc>>; ROW]>>,
+    pub weak_member: WeakMember<'gc, Node<'gc>>,
+    pub weak_cell: GcCell<Option<Weak<'gc, Node<'gc>>>>,
+    pub map: WeakMap<'gc, Node<'gc>, Gc<'gc, Node<'gc>>>,
 }
 
 /// The part of a node that owns memory outside the heap, and so has a destructor.
@@ -80,6 +83,9 @@ impl<'gc> Node<'gc> {
             members: GcVec::new(),
             owner: kind.has_destructor.then(|| m.alloc(owner())),
             row: kind.has_row.then(|| m.alloc(array::from_fn(|_| Member::null()))),
+            weak_member: WeakMember::null(),
+            weak_cell: GcCell::new(None),
+            map: WeakMap::new(),
         })
     }
 

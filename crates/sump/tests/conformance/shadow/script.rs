@@ -30,9 +30,36 @@ pub enum Edit {
         from: Path,
         edge: Index,
     },
+    /// Cuts an edge and stores its target elsewhere, which is how an object hides from a marker.
+    Move {
+        from: Path,
+        edge: Index,
+        to: Path,
+        slot: Slot,
+    },
     Reallocate(Path),
     Root(Path),
     Unroot(Index),
+    /// Points a node's weak edges at another.
+    Watch {
+        from: Path,
+        to: Path,
+    },
+    /// Roots what some weak root still leads to.
+    Upgrade(Index),
+    /// Gives a key a new value in a node's weak map. The value has a fixed edge, perhaps.
+    Associate {
+        map: Path,
+        key: Path,
+        fixed: Option<Path>,
+    },
+    /// Takes an entry out of its map, if weak roots still lead to both, and roots the value.
+    Dissociate(Index),
+    Register(Path),
+    Unregister(Path),
+    Pin(Path),
+    Unpin(Index),
+    Hash(Path),
 }
 
 #[derive(Clone, Debug)]
@@ -42,7 +69,11 @@ pub enum Step {
     Churn,
     /// Survivors, until there is a major collection.
     Press,
+    /// A few survivors, which give a collector that works in slices one more to do.
+    Trickle,
     Collect,
+    /// Empties the finalizer's queue, and resurrects one in so many.
+    Finalize(usize),
     /// A step of its own, because reading a cell can run its barrier and hide a missing one.
     Compare,
 }
@@ -75,9 +106,21 @@ fn edit() -> impl Strategy<Value = Edit> {
         8 => add.prop_map(|(parent, slot, fixed, kind)| Edit::Add { parent, slot, fixed, kind }),
         4 => (path(), slot(), path()).prop_map(|(from, slot, to)| Edit::Link { from, slot, to }),
         3 => (path(), any::<Index>()).prop_map(|(from, edge)| Edit::Cut { from, edge }),
+        3 => (path(), any::<Index>(), path(), slot())
+            .prop_map(|(from, edge, to, slot)| Edit::Move { from, edge, to, slot }),
         1 => path().prop_map(Edit::Reallocate),
         1 => path().prop_map(Edit::Root),
-        2 => any::<Index>().prop_map(Edit::Unroot),
+        4 => any::<Index>().prop_map(Edit::Unroot),
+        3 => (path(), path()).prop_map(|(from, to)| Edit::Watch { from, to }),
+        1 => any::<Index>().prop_map(Edit::Upgrade),
+        3 => (path(), path(), prop::option::of(path()))
+            .prop_map(|(map, key, fixed)| Edit::Associate { map, key, fixed }),
+        1 => any::<Index>().prop_map(Edit::Dissociate),
+        2 => path().prop_map(Edit::Register),
+        1 => path().prop_map(Edit::Unregister),
+        1 => path().prop_map(Edit::Pin),
+        2 => any::<Index>().prop_map(Edit::Unpin),
+        2 => path().prop_map(Edit::Hash),
     ]
 }
 
@@ -87,7 +130,19 @@ pub fn script() -> impl Strategy<Value = Vec<Step>> {
         8 => Just(Step::Churn),
         1 => Just(Step::Press),
         1 => Just(Step::Collect),
+        2 => (1..4usize).prop_map(Step::Finalize),
         2 => Just(Step::Compare),
     ];
     prop::collection::vec(step, 0..80)
+}
+
+/// Short calls, with no step that waits for a collection to finish.
+pub fn short_calls(steps: usize) -> impl Strategy<Value = Vec<Step>> {
+    let step = prop_oneof![
+        200 => prop::collection::vec(edit(), 1..5).prop_map(Step::Mutate),
+        200 => Just(Step::Trickle),
+        2 => (1..4usize).prop_map(Step::Finalize),
+        1 => Just(Step::Compare),
+    ];
+    prop::collection::vec(step, steps)
 }

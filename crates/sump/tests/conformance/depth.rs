@@ -1,21 +1,10 @@
 //! Nothing recurses on the depth of the user's data.
 
-use std::{iter, thread};
+use std::iter;
 
 use sump::{Gc, GcRefCell, GcVec, Member, Trace};
 
-use crate::load::KIB;
-use crate::setup::{Setup, on_every_setup};
-
-/// Runs `test` on a small stack. Stress is left out: it would verify the chain at each safepoint.
-fn on_a_small_stack(test: fn(Setup)) {
-    on_every_setup(|setup| {
-        if !setup.stress {
-            let thread = thread::Builder::new().name(setup.to_string()).stack_size(256 * KIB);
-            thread.spawn(move || test(setup)).unwrap().join().unwrap();
-        }
-    });
-}
+use crate::setup::on_a_small_stack;
 
 #[test]
 fn ten_million_links_are_kept_and_freed_on_a_small_stack() {

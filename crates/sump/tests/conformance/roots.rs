@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::sync::Arc;
 use std::{mem, thread};
 
-use sump::{Heap, Root};
+use sump::{Gc, Heap, Root};
 
 use crate::fixtures::{Deaths, Token, assert_usable, id_of};
 use crate::load::churn;
@@ -153,6 +153,30 @@ fn a_heap_and_its_root_die_in_thread_locals_in_either_order() {
             };
             thread::spawn(body).join().unwrap();
             assert_eq!(Arc::strong_count(&shared), 1);
+        }
+    });
+}
+
+#[test]
+fn a_destructor_drops_every_kind_of_handle() {
+    on_every_setup(|setup| {
+        for with_the_heap in [false, true] {
+            let (mut heap, deaths) = (setup.heap(), Deaths::default());
+            let owner = heap.mutate(|m| {
+                let [a, b, c, d] = [0, 1, 2, 3].map(|id| m.alloc(deaths.token(id)));
+                let stack = m.root_stack::<Gc<'_, Token>>();
+                stack.open(m).push(a);
+                let handles = (stack, m.pin(b), m.send_root(c), m.weak_root(d));
+                m.root(m.alloc(Token::running(move || drop(handles))))
+            });
+            deaths.assert_collected(&mut heap, [3]);
+            drop(owner);
+            if !with_the_heap {
+                heap.collect();
+                deaths.assert_collected(&mut heap, 0..4);
+            }
+            drop(heap);
+            deaths.assert_are(0..4);
         }
     });
 }

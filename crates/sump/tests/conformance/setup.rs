@@ -2,12 +2,13 @@
 
 use std::fmt::{self, Debug, Display};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::thread;
 
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use sump::{Collector, Heap, HeapBuilder};
 
-use crate::load::churn;
+use crate::load::{KIB, churn};
 
 /// One collector, with or without stress.
 #[derive(Clone, Copy)]
@@ -67,6 +68,16 @@ pub fn on_every_freeing_setup(test: impl Fn(Setup)) {
     on_every_setup(|setup| {
         if setup.frees_garbage() {
             test(setup);
+        }
+    });
+}
+
+/// Runs `test` on a small stack. Stress is left out: it would verify the chain at each safepoint.
+pub fn on_a_small_stack(test: impl Fn(Setup) + Copy + Send + 'static) {
+    on_every_setup(|setup| {
+        if !setup.stress {
+            let thread = thread::Builder::new().name(setup.to_string()).stack_size(256 * KIB);
+            thread.spawn(move || test(setup)).unwrap().join().unwrap();
         }
     });
 }

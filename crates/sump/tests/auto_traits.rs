@@ -5,9 +5,10 @@
 use std::rc::Rc;
 
 use sump::{
-    AllocError, BuildError, Collector, Gc, GcCell, GcRefCell, GcVec, Heap, HeapBuilder, Member,
-    Mutator, ParseCollectorError, Pauses, Properties, Root, Stats, Untraced, VecIter, VecRef,
-    VecRefMut, VerifyError,
+    AllocError, BuildError, Collector, External, Finalizer, Gc, GcCell, GcRefCell, GcVec, Heap,
+    HeapBuilder, Identity, Member, Mutator, ParseCollectorError, Pauses, Pinned, Properties, Root,
+    RootStack, SendRoot, SharedHeap, Stack, Stats, Thin, Untraced, VecIter, VecRef, VecRefMut,
+    VerifyError, Weak, WeakMap, WeakMember, WeakRoot, WeakSet, WithTail,
 };
 
 /// Whether a type implements a trait. The inherent constant wins where its bound holds.
@@ -40,6 +41,26 @@ fn a_heap_and_whatever_points_into_it_stay_on_their_thread() {
     assert_threading!(send: false, sync: false, Gc<'_, u8>, Member<'_, u8>, GcVec<'_, u8>);
     assert_threading!(send: false, sync: false, GcCell<Gc<'_, u8>>, GcRefCell<Gc<'_, u8>>);
     assert_threading!(send: false, sync: false, VecIter<'_, '_, u8>, VecRef<'_, u8>, VecRefMut<'_, u8>);
+}
+
+#[test]
+fn weak_edges_and_handles_stay_on_their_thread() {
+    assert_threading!(send: false, sync: false, Weak<'_, u8>, WeakMember<'_, u8>, WeakRoot<u8>);
+    assert_threading!(send: false, sync: false, WeakMap<'_, u8, u8>, WeakSet<'_, u8>);
+    assert_threading!(send: false, sync: false, Finalizer<'_, u8>, Identity<'_, u8>, Thin<'_, str>);
+    assert_threading!(send: false, sync: false, RootStack<u8>, Stack<'_, '_, u8>, Pinned<u8>);
+    assert_threading!(send: false, sync: false, SharedHeap, External);
+}
+
+#[test]
+fn a_send_root_crosses_threads_whatever_it_holds() {
+    assert_threading!(send: true, sync: true, SendRoot<u8>, SendRoot<Gc<'static, u8>>, SendRoot<str>);
+}
+
+#[test]
+fn a_head_and_tail_cross_threads_as_they_would_alone() {
+    assert_threading!(send: true, sync: true, Box<WithTail<u8, u8>>);
+    assert_threading!(send: false, sync: false, Box<WithTail<Rc<u8>, u8>>, Box<WithTail<u8, Rc<u8>>>);
 }
 
 #[test]

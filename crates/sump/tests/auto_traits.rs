@@ -5,10 +5,10 @@
 use std::rc::Rc;
 
 use sump::{
-    AllocError, BuildError, Collector, External, Finalizer, Gc, GcCell, GcRefCell, GcVec, Heap,
-    HeapBuilder, Identity, Member, Mutator, ParseCollectorError, Pauses, Pinned, Properties, Root,
-    RootStack, SendRoot, SharedHeap, Stack, Stats, Thin, Untraced, VecIter, VecRef, VecRefMut,
-    VerifyError, Weak, WeakMap, WeakMember, WeakRoot, WeakSet, WithTail,
+    AllocError, BuildError, Collector, External, Finalizer, Gc, GcCell, GcMap, GcRefCell, GcVec,
+    Heap, HeapBuilder, Identity, Member, Mutator, ParseCollectorError, Pauses, Pinned, Properties,
+    Root, RootStack, SendRoot, SharedHeap, Stack, Stats, Thin, Untraced, VecIter, VecRef,
+    VecRefMut, VerifyError, Weak, WeakMap, WeakMember, WeakRoot, WeakSet, WithTail,
 };
 
 /// Whether a type implements a trait. The inherent constant wins where its bound holds.
@@ -40,6 +40,7 @@ fn a_heap_and_whatever_points_into_it_stay_on_their_thread() {
     assert_threading!(send: false, sync: false, Heap, Mutator<'_>, Root<u8>);
     assert_threading!(send: false, sync: false, Gc<'_, u8>, Member<'_, u8>, GcVec<'_, u8>);
     assert_threading!(send: false, sync: false, GcCell<Gc<'_, u8>>, GcRefCell<Gc<'_, u8>>);
+    assert_threading!(send: false, sync: false, GcMap<'_, u8, u8>);
     assert_threading!(send: false, sync: false, VecIter<'_, '_, u8>, VecRef<'_, u8>, VecRefMut<'_, u8>);
 }
 

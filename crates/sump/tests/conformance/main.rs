@@ -20,6 +20,8 @@ mod finalization;
 mod identity;
 mod layouts;
 mod limits;
+mod map_keys;
+mod maps;
 mod objects;
 mod pins;
 mod realms;

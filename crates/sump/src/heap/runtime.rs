@@ -168,7 +168,7 @@ impl Runtime {
     }
 
     /// Records a stop that is over, and returns whether it did anything.
-    pub fn restart(&mut self, stop: Stop, mutate_calls: u64) -> bool {
+    pub fn restart(&mut self, stop: Stop, heap: &HeapState) -> bool {
         let elapsed = stop.stopwatch.stop();
         let mut pause = Elapsed::busy(std::mem::take(&mut self.paused));
         if stop.is_voluntary {
@@ -187,8 +187,10 @@ impl Runtime {
             Event::Major => "major",
         };
         if let Some(log) = &self.log {
-            log.event(name, elapsed, &self.stats(mutate_calls));
+            log.event(name, elapsed, &self.stats(heap.calls()));
         }
+        #[cfg(feature = "tracing")]
+        crate::report::emit_collection(heap.collector, name, elapsed, || self.stats(heap.calls()));
         true
     }
 

@@ -202,7 +202,7 @@ impl HeapState {
                 self.collect_and_prune(request, &mut stop);
             }
         }
-        let worked = self.runtime().restart(stop, self.calls());
+        let worked = self.runtime().restart(stop, self);
         self.destructors.panic.resume();
         worked
     }

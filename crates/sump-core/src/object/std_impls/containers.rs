@@ -127,6 +127,27 @@ container! {
     |map, visitor| each(map.values(), visitor), each_mut(map.values_mut(), visitor)
 }
 
+#[cfg(feature = "hashbrown")]
+container! {
+    <T> [K: 'static, S: 'static]
+    for hashbrown::HashMap<K, T, S> => hashbrown::HashMap<K, To<'to, T>, S>,
+    |map, visitor| each(map.values(), visitor), each_mut(map.values_mut(), visitor)
+}
+
+#[cfg(feature = "indexmap")]
+container! {
+    <T> [K: 'static, S: 'static]
+    for indexmap::IndexMap<K, T, S> => indexmap::IndexMap<K, To<'to, T>, S>,
+    |map, visitor| each(map.values(), visitor), each_mut(map.values_mut(), visitor)
+}
+
+#[cfg(feature = "smallvec")]
+container! {
+    <T> [const N: usize]
+    for smallvec::SmallVec<[T; N]> => smallvec::SmallVec<[To<'to, T>; N]>,
+    |vec, visitor| visitor.slice(vec.as_slice()), visitor.slice(vec.as_mut_slice())
+}
+
 /// Implements both traits for the tuple of these parameters and for each shorter one.
 macro_rules! tuples {
     ([$($param:ident $index:tt)*]) => {};

@@ -74,6 +74,10 @@ leaves!([T: ?Sized] Untraced<T>);
 // Moving an edge's target could change an element's hash or order.
 leaves!([T] BTreeSet<T>, BinaryHeap<T>);
 leaves!([T, S] HashSet<T, S>);
+#[cfg(feature = "hashbrown")]
+leaves!([T, S] hashbrown::HashSet<T, S>);
+#[cfg(feature = "indexmap")]
+leaves!([T, S] indexmap::IndexSet<T, S>);
 
 // A write to these runs no barrier.
 leaves!([T] OnceCell<T>, OnceLock<T>);

@@ -1,0 +1,4 @@
+//! What the optional features add. Run with `--all-features`.
+
+mod collections;
+mod events;

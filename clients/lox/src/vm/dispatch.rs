@@ -262,10 +262,11 @@ impl<'gc> Turn<'_, '_, 'gc> {
                     enter!(look_up!(site, method(known_class(r![class]))), frame, arguments);
                 }
                 Op::Return { close, from } => {
+                    let result = r![from];
                     if close {
                         self.tables.open.close(m, base, registers);
                     }
-                    r![CALLEE] = r![from];
+                    r![CALLEE] = result;
                     let Some(caller) = self.machine.callers.pop() else {
                         stop!(pc - 1, Ok(Stop::Finished))
                     };

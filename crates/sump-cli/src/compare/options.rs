@@ -17,6 +17,7 @@ const EXAMPLES: &str = "\
 Examples:
   sump compare                          when does dropped memory come back?
   sump compare dom page.html            a real page, edited hard
+  sump compare lox script.lox           an interpreter running a script
   sump compare cache --collectors generational,mark-sweep --json
   sump compare -- ./my-program arg      any program built on sump, unchanged";
 
@@ -28,7 +29,7 @@ pub struct Options {
     #[arg(conflicts_with = "program", ignore_case = true)]
     pub workload: Option<Workload>,
 
-    /// The HTML page for `dom` [default: a built-in page]
+    /// The HTML page for `dom`, or the script for `lox` [default: a built-in one]
     pub file: Option<PathBuf>,
 
     /// The collectors to compare, separated by commas [default: all]
@@ -47,7 +48,7 @@ pub struct Options {
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory_limit: Option<u64>,
 
-    /// Read FILE in this encoding, such as utf-8 or shift_jis, instead of detecting it
+    /// Read `dom`'s FILE in this encoding, such as utf-8 or shift_jis, instead of detecting it
     #[arg(long, value_name = "NAME", requires = "file")]
     pub encoding: Option<String>,
 

@@ -8,15 +8,15 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fmt};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use sump::Collector;
 
 use super::Options;
 use super::environment::Environment;
-use crate::workload::Workload;
+use crate::workload::{Workload, brief};
 
 pub enum Subject {
-    Workload { workload: Workload, page: Option<Page> },
+    Workload { workload: Workload, text: Option<Text> },
     Program { words: Vec<OsString>, input: Option<Input> },
 }
 
@@ -27,26 +27,20 @@ impl Subject {
             return Ok(Self::Program { words: options.program.clone(), input: Input::of_stdin() });
         }
         let workload = options.workload.unwrap_or_default();
-        let page = match &options.file {
-            None => None,
-            Some(file) if workload == Workload::Dom => {
-                Some(Page::prepare(file, options.encoding.as_deref(), environment)?)
-            }
-            Some(file) => {
-                bail!("`{workload}` takes no file, but got {}; only `dom` does", file.display())
-            }
-        };
-        Ok(Self::Workload { workload, page })
+        let prepare =
+            |file| Text::prepare(workload, file, options.encoding.as_deref(), environment);
+        let text = options.file.as_deref().map(prepare).transpose()?;
+        Ok(Self::Workload { workload, text })
     }
 
     /// The command for one run.
     pub fn command(&self) -> Result<Command> {
         let mut command;
         match self {
-            Self::Workload { workload, page } => {
+            Self::Workload { workload, text } => {
                 command = Command::new(env::current_exe().context("cannot find this executable")?);
                 command.arg("worker").arg(workload.to_string()).stdin(Stdio::null());
-                command.args(page.as_ref().map(|page| &page.decoded));
+                command.args(text.as_ref().map(|text| &text.decoded));
             }
             Self::Program { words, input } => {
                 let stdin = input.as_ref().map_or(Ok(Stdio::null()), Input::rewound);
@@ -65,8 +59,8 @@ impl Subject {
     }
 
     pub fn file(&self) -> Option<String> {
-        let Self::Workload { page: Some(page), .. } = self else { return None };
-        Some(page.source.display().to_string())
+        let Self::Workload { text: Some(text), .. } = self else { return None };
+        Some(text.source.display().to_string())
     }
 
     pub fn program(&self) -> Option<Vec<String>> {
@@ -83,23 +77,44 @@ impl fmt::Display for Subject {
     }
 }
 
-/// The user's page, read once: so it may be a pipe, and every run sees the same text.
-pub struct Page {
+/// The user's page or script, read once: so it may be a pipe, and every run sees the same text.
+pub struct Text {
     source: PathBuf,
     decoded: PathBuf,
 }
 
-impl Page {
-    fn prepare(source: &Path, encoding: Option<&str>, environment: &Environment) -> Result<Self> {
-        let text = sump_dom::read_page(source, encoding)?;
-        let mut heap = environment.own_heap().collector(Collector::None).stress(false).build()?;
-        sump_dom::Parser::new()
-            .document(&mut heap, &text)
-            .with_context(|| format!("cannot use {}", source.display()))?;
-
-        let decoded = environment.scratch_file("page.html");
+impl Text {
+    fn prepare(
+        workload: Workload,
+        source: &Path,
+        encoding: Option<&str>,
+        environment: &Environment,
+    ) -> Result<Self> {
+        let unusable = || format!("cannot use {}", source.display());
+        let text = match workload {
+            Workload::Dom => {
+                let page = sump_dom::read_page(source, encoding)?;
+                let heap = environment.own_heap().collector(Collector::None).stress(false);
+                sump_dom::Parser::new()
+                    .document(&mut heap.build()?, &page)
+                    .with_context(unusable)?;
+                page
+            }
+            Workload::Lox => {
+                ensure!(encoding.is_none(), "--encoding is for `dom`; a Lox script is in UTF-8");
+                sump_lox::read_script(source)
+                    .and_then(|script| sump_lox::Program::compile(&script).map(|_| script))
+                    .map_err(brief)
+                    .with_context(unusable)?
+            }
+            _ => bail!(
+                "`{workload}` takes no file, but got {}; only `dom` and `lox` do",
+                source.display()
+            ),
+        };
+        let decoded = environment.scratch_file("input");
         fs::write(&decoded, text).with_context(|| format!("cannot write {}", decoded.display()))?;
-        Ok(Page { source: source.to_owned(), decoded })
+        Ok(Text { source: source.to_owned(), decoded })
     }
 }
 

@@ -7,7 +7,7 @@ use std::fs;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 use sump::Heap;
@@ -31,6 +31,8 @@ pub enum Workload {
     Cycles,
     /// Load an HTML page and edit it hard
     Dom,
+    /// Run a Lox script
+    Lox,
 }
 
 impl Workload {
@@ -42,7 +44,7 @@ impl Workload {
             Self::Cache => Some(cache::CHECKSUM),
             Self::Splay => Some(splay::CHECKSUM),
             Self::Cycles => Some(cycles::CHECKSUM),
-            Self::Dom => None,
+            Self::Dom | Self::Lox => None,
         }
     }
 }
@@ -57,8 +59,8 @@ impl fmt::Display for Workload {
 #[derive(Args)]
 pub struct Worker {
     workload: Workload,
-    /// A page that is already decoded to UTF-8
-    page: Option<PathBuf>,
+    /// A page or a script, in UTF-8
+    file: Option<PathBuf>,
 }
 
 /// What a worker prints: the figures that can only be taken from inside.
@@ -73,9 +75,10 @@ pub struct WorkerReport {
 
 impl Worker {
     pub fn main(&self) -> Result<()> {
-        let page = self.page.as_ref().map(fs::read_to_string).transpose();
-        let page = page.context("cannot read the decoded page")?;
-        let page = page.as_deref().unwrap_or(sump_dom::workload::DEFAULT_PAGE);
+        let text = self.file.as_ref().map(fs::read_to_string).transpose();
+        let text = text.context("cannot read the copy of the file")?;
+        let page = text.as_deref().unwrap_or(sump_dom::workload::DEFAULT_PAGE);
+        let script = text.as_deref().unwrap_or(sump_lox::workload::DEFAULT_SCRIPT);
 
         let started = Instant::now();
         let mut heap = Heap::builder().build()?;
@@ -89,6 +92,7 @@ impl Worker {
             Workload::Splay => (splay::run(&mut heap, &mut || {}), None),
             Workload::Cycles => (cycles::run(&mut heap, &mut || {}), None),
             Workload::Dom => (sump_dom::workload::run(&mut heap, page)?, None),
+            Workload::Lox => (sump_lox::workload::run(&mut heap, script).map_err(brief)?, None),
         };
         drop(heap);
         let seconds = started.elapsed().as_secs_f64();
@@ -97,4 +101,10 @@ impl Worker {
         let report = WorkerReport { checksum, seconds, peak_rss_bytes, mainline };
         terminal::print(&(serde_json::to_string(&report)? + "\n"))
     }
+}
+
+/// A Lox error on one line: the first mistake, or the fault and where it happened.
+pub fn brief(error: sump_lox::Error) -> anyhow::Error {
+    let lines = if matches!(error, sump_lox::Error::Runtime { .. }) { 2 } else { 1 };
+    anyhow!(error.to_string().lines().take(lines).collect::<Vec<_>>().join(" "))
 }

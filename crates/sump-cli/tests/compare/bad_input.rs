@@ -80,6 +80,21 @@ fn a_bad_page_is_refused() {
 }
 
 #[test]
+fn a_bad_script_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write("wrong.lox", "print;\nvar;");
+    sandbox.write("latin.lox", b"print \"caf\xe9\";");
+    for (arguments, phrases) in [
+        ("lox missing.lox", ["missing.lox", "No such file"]),
+        ("lox wrong.lox", ["wrong.lox", "[line 1] Error at ';': Expect expression."]),
+        ("lox latin.lox", ["latin.lox", "UTF-8"]),
+        ("lox latin.lox --encoding latin1", ["--encoding", "UTF-8"]),
+    ] {
+        assert_refused(&mut sandbox.compare(arguments), 1, &phrases);
+    }
+}
+
+#[test]
 fn a_program_that_cannot_start_is_refused() {
     let sandbox = Sandbox::new();
     sandbox.write("data", "");

@@ -65,9 +65,28 @@ fn dom_reads_the_page_in_the_encoding_given() {
 }
 
 #[test]
+fn a_lox_scripts_checksum_depends_only_on_its_output() {
+    let sandbox = Sandbox::new();
+    let checksums = |script: &str| {
+        sandbox.write("script.lox", script);
+        sandbox.compare("lox script.lox --runs 1 --json").exits(0).column("checksum")
+    };
+    assert_eq!(checksums("print 1 + 2;"), checksums("\u{feff}print \"3\";\r\n"));
+    assert_ne!(checksums("print 3;"), checksums("print 4;"));
+}
+
+#[test]
+fn a_lox_script_that_fails_is_reported_with_its_cause() {
+    let sandbox = Sandbox::new();
+    sandbox.write("script.lox", "print 1;\nprint missing;");
+    let ran = sandbox.compare("lox script.lox --runs 1 --collectors copying").exits(1);
+    assert_mentions(&(ran.stdout + &ran.stderr), &["Undefined variable 'missing'.", "line 2"]);
+}
+
+#[test]
 #[ignore = "runs the workloads at full size: use --release"]
 fn every_workload_yields_its_checksum_on_every_collector() {
-    for workload in ["trees", "cache", "splay", "cycles", "dom"] {
+    for workload in ["trees", "cache", "splay", "cycles", "dom", "lox"] {
         let ran = Sandbox::new().compare(&format!("{workload} --runs 1 --json")).exits(0);
         assert_eq!(ran.json()["checksums_equal"], true);
         for (status, collector) in ran.column("status").iter().zip(Collector::ALL) {

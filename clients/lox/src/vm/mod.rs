@@ -107,13 +107,14 @@ enum Stop {
 
 impl Machine<'_> {
     fn run(&mut self, heap: &mut Heap, script: Entry) -> Result<(), Fault> {
-        let load = |heap: &mut Heap| heap.mutate(|m| Roots::new(m, self.program, script));
-        let roots = load(heap).or_else(|_| load(heap))?;
+        let roots = with_one_retry(heap, |m| Roots::new(m, self.program, script))?;
         loop {
+            let spare = SPARE_REGISTERS.max(self.top.base / 4);
+            let registers = self.top.base + self.program.widest_frame + spare;
+            with_one_retry(heap, |m| roots.stack.open(m).try_resize(registers, Value::Nil))?;
             match heap.mutate(|m| self.turn(m, &roots)) {
                 Ok(Stop::Paused) => {}
                 Ok(Stop::Finished) => return Ok(()),
-                // The safepoint after a refusal frees all that it can, so one more try settles it.
                 Err(Fault::Refused(_)) if !self.retrying => self.retrying = true,
                 Err(fault) => return Err(fault),
             }
@@ -122,8 +123,6 @@ impl Machine<'_> {
 
     fn turn(&mut self, m: Mutator<'_>, roots: &Roots) -> Result<Stop, Fault> {
         let mut stack = roots.stack.open(m);
-        let spare = SPARE_REGISTERS.max(self.top.base / 4);
-        stack.try_resize(self.top.base + self.program.widest_frame + spare, Value::Nil)?;
         let (mut globals, literals) = (roots.globals.open(m), roots.literals.open(m));
         let turn = Turn {
             m,
@@ -137,6 +136,14 @@ impl Machine<'_> {
         stack.truncate(self.top.base + usize::from(self.program.notes[self.top.pc].live));
         outcome
     }
+}
+
+/// The safepoint after a refusal frees all that it can, so a second refusal is final.
+fn with_one_retry<T>(
+    heap: &mut Heap,
+    work: impl Fn(Mutator<'_>) -> Result<T, AllocError>,
+) -> Result<T, AllocError> {
+    heap.mutate(&work).or_else(|_| heap.mutate(&work))
 }
 
 impl Roots {

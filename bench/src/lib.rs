@@ -10,6 +10,7 @@ use std::process::ExitCode;
 use bench_worker::{Entry, Stopwatch, report};
 use sump::{Collector, Heap};
 use sump_dom::workload::DEFAULT_PAGE;
+use sump_lox::workload::DEFAULT_SCRIPT;
 use sump_workloads::{cache, cycles, mainline, splay, trees};
 
 type Workload = fn(&mut Heap, &mut Stopwatch) -> u64;
@@ -23,6 +24,8 @@ const WORKLOADS: &[(&str, Workload)] = &[
     ("dom", |heap, _| {
         sump_dom::workload::run(heap, DEFAULT_PAGE).expect("the default page is within the limits")
     }),
+    ("lox", |heap, _| run_lox(heap, DEFAULT_SCRIPT)),
+    ("lox-trees", |heap, _| run_lox(heap, include_str!("../scripts/trees.lox"))),
 ];
 
 /// Serves the driver; see [`bench_worker`]. Three arguments name a probe, a collector and a size.
@@ -57,6 +60,10 @@ fn measure(workload: Workload, collector: Collector) {
     report("p99_pause", stats.pauses.percentile(99.0).as_secs_f64());
     report("total_pause", stats.pauses.total().as_secs_f64());
     report("background_cpu", stats.background_cpu.as_secs_f64());
+}
+
+fn run_lox(heap: &mut Heap, script: &str) -> u64 {
+    sump_lox::workload::run(heap, script).expect("the benchmark's scripts have no errors")
 }
 
 fn new_heap(collector: Collector) -> Heap {

@@ -15,9 +15,16 @@ const CHECKSUMS: &[(&str, u64)] = &[
     ("cycles", 548_649_958),
 ];
 
-/// Contenders that are programs of their own, as workload, contender and command line:
-/// `("fib", "lua", &["lua5.4", "scripts/fib.lua"])`.
-const EXTERNAL: &[(&str, &str, &[&str])] = &[];
+/// Contenders that are programs of their own, as workload, contender and command line.
+const EXTERNAL: &[(&str, &str, &[&str])] = &[
+    ("lox-trees", "lua", &["lua5.4", "scripts/trees.lua"]),
+    (
+        "lox-trees",
+        "lua-gen",
+        &["lua5.4", "-e", "collectgarbage'generational'", "scripts/trees.lua"],
+    ),
+    ("lox-trees", "cpython", &["python3", "scripts/trees.py"]),
+];
 
 pub fn known_checksum(workload: &str) -> Option<u64> {
     CHECKSUMS.iter().find(|(name, _)| *name == workload).map(|&(_, checksum)| checksum)

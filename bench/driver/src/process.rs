@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::env;
 use std::ffi::OsStr;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::Hasher;
 use std::io::{self, Read};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::PathBuf;
@@ -11,6 +11,7 @@ use std::process::{Command, ExitStatus, Stdio};
 use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use fnv::FnvHasher;
 
 use crate::job::{Allocator, Counter, Job, Program, Worker};
 
@@ -117,10 +118,11 @@ impl Finished {
         Ok(sample)
     }
 
-    /// The figures of a program that knows nothing of the benchmark.
+    /// The figures of a program that knows nothing of the benchmark. Its output is hashed as a
+    /// Lox script's is, so that the two can be compared.
     fn observed(self) -> Sample {
-        let mut hasher = DefaultHasher::new();
-        self.output.hash(&mut hasher);
+        let mut hasher = FnvHasher::default();
+        hasher.write(self.output.as_bytes());
         let figures = [("seconds".into(), self.seconds), ("peak_rss".into(), self.peak_rss)];
         Sample { checksum: Some(hasher.finish()), figures: figures.into() }
     }

@@ -152,5 +152,21 @@ pub fn all(catalogue: &Catalogue) -> Vec<Target> {
         );
     }
 
+    let lox = |name, rivals| {
+        (["lox-trees", name], time("lox-trees", DEFAULT) / best_time("lox-trees", rivals))
+    };
+    for (name, ratio) in [lox("lua", &["lua", "lua-gen"]), lox("cpython", &["cpython"])] {
+        add(&name, "time in Lox / the same program's", ratio, Below(1.0));
+    }
+    for &collector in FREEING {
+        let littering = |rounds| probe("peak_rss", "lox-garbage", collector, rounds);
+        add(
+            &["lox-garbage", collector],
+            "peak RSS, 3M rounds / 300,000",
+            littering(3_000_000) / littering(300_000),
+            AtMost(1.1),
+        );
+    }
+
     targets
 }

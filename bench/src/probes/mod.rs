@@ -9,7 +9,7 @@ use std::time::Instant;
 use bench_worker::report;
 use sump::{Collector, Gc, Heap, Mutator, Root, Trace};
 
-use crate::new_heap;
+use crate::{new_heap, run_lox};
 
 type Probe = fn(Collector, usize);
 
@@ -25,6 +25,7 @@ const PROBES: &[(&str, Probe)] = &[
     ("ephemeron-chain", object_model::ephemeron_chain),
     ("external-memory", object_model::external_memory),
     ("realms", object_model::realms),
+    ("lox-garbage", lox_garbage),
 ];
 
 pub fn run(name: &str, collector: &str, size: &str) -> Result<(), Box<dyn Error>> {
@@ -98,6 +99,12 @@ fn empty_heaps(collector: Collector, rounds: usize) {
 /// Keeps many heaps alive at once, for the driver to read the peak RSS.
 fn small_heaps(collector: Collector, heaps: usize) {
     black_box((0..heaps).map(|_| small_heap(collector)).collect::<Vec<_>>());
+}
+
+/// Runs a script that only makes garbage, for the driver to read the peak RSS.
+fn lox_garbage(collector: Collector, rounds: usize) {
+    let script = include_str!("../../../clients/lox/scripts/garbage.lox");
+    run_lox(&mut new_heap(collector), &format!("{script} litter({rounds});"));
 }
 
 /// A heap that holds one rooted object and has collected once.

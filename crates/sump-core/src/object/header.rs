@@ -169,13 +169,12 @@ impl Object {
         // SAFETY: the caller's promise. Other threads only read the header.
         unsafe {
             let header = self.header();
-            if header.has(HAS_HASH) {
-                return self.hash_word(header).read() >> 1;
-            }
             if !header.has(HASHED) {
                 self.set_header(header.0.map_addr(|address| address | HASHED));
             }
-            self.address_hash()
+            let stored = header.has(HAS_HASH).then(|| self.hash_word(header).read() >> 1);
+            // The hash word has room for 63 bits, which this spreads over all 64.
+            stored.unwrap_or_else(|| self.address_hash()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         }
     }
 

@@ -51,6 +51,7 @@ fn weak_edges_and_handles_stay_on_their_thread() {
     assert_threading!(send: false, sync: false, Finalizer<'_, u8>, Identity<'_, u8>, Thin<'_, str>);
     assert_threading!(send: false, sync: false, RootStack<u8>, Stack<'_, '_, u8>, Pinned<u8>);
     assert_threading!(send: false, sync: false, SharedHeap, External);
+    assert_threading!(send: false, sync: false, sump::Realm<u8>, sump::ActiveHandle<u8>);
 }
 
 #[test]
@@ -72,6 +73,7 @@ fn cells_of_plain_data_can_be_sent_but_not_shared() {
 #[test]
 fn settings_statistics_and_errors_cross_threads() {
     assert_threading!(send: true, sync: true, HeapBuilder, Collector, Properties, Stats, Pauses);
+    assert_threading!(send: true, sync: true, sump::RealmStatus, sump::CloseReason, sump::ShutDownError);
     assert_threading!(send: true, sync: true, AllocError, BuildError, ParseCollectorError, VerifyError);
 }
 

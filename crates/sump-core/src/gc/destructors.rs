@@ -46,6 +46,14 @@ impl FirstPanic {
     }
 }
 
+impl Drop for FirstPanic {
+    fn drop(&mut self) {
+        if let Some(panic) = self.0.take() {
+            Self::discard(panic);
+        }
+    }
+}
+
 /// A heap's objects that need a destructor.
 #[derive(Default)]
 pub struct Destructors {

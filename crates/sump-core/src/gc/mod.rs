@@ -22,7 +22,7 @@ pub use destructors::{Destructors, FirstPanic};
 pub use evacuator::{Age, Destination, Evacuator, Work, retain_block_of};
 pub use marker::Marker;
 pub use pacer::{HeapGoal, NurserySizer, Tenuring, TenuringPolicy};
-pub use remembered::RememberedSet;
+pub use remembered::{Purpose, RememberedSet};
 pub use roots::{RootSlot, RootTable};
 pub use unarmed::Unarmed;
 pub use verifier::{VerifyError, verify};

@@ -21,6 +21,17 @@ enum Holder {
     Object(Object),
 }
 
+/// What a minor collection is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// Eden's survivors stay young.
+    Age,
+    /// Every survivor is promoted, and nothing is left to remember.
+    Promote,
+    /// The same, for a full collection that follows at once and decides what to finalize.
+    Empty,
+}
+
 /// The old holders that the next minor collection must revisit.
 #[derive(Default)]
 pub struct RememberedSet {
@@ -34,12 +45,11 @@ impl RememberedSet {
     }
 
     /// Evacuates every young object that a root or an old object reaches, and empties `writes`.
-    /// Without `ageing` every survivor is promoted, and nothing is left to remember.
     ///
     /// # Safety
     ///
     /// As for [`Evacuator::evacuate`]. No old object that is in this set or in `writes` has moved
-    /// or been freed. The destination promotes all of `FromSpace`, and without `ageing` all of
+    /// or been freed. The destination promotes all of `FromSpace`, and unless it ages all of
     /// `Eden`.
     pub unsafe fn evacuate_young<D: Destination>(
         &mut self,
@@ -47,8 +57,9 @@ impl RememberedSet {
         roots: &RootTable,
         writes: &WriteLog,
         weak: &WeakList,
-        ageing: bool,
+        purpose: Purpose,
     ) {
+        let ageing = purpose == Purpose::Age;
         let earlier = std::mem::take(&mut self.revisit);
         let mut pass = Pass { evacuator, revisit: &mut self.revisit, ageing };
         // SAFETY: the caller's promise. Each holder is old, and so is where it was when recorded.
@@ -75,7 +86,7 @@ impl RememberedSet {
                 may_stay_young(slot)
             });
 
-            WeakPass::minor(weak).run(weak, &mut pass);
+            WeakPass::minor(weak, purpose != Purpose::Empty).run(weak, &mut pass);
         }
     }
 }

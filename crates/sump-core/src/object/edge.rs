@@ -9,7 +9,7 @@
 //! never armed: the outer one could move or free it. Instead the outer cell notes that it holds
 //! cells, and lending out its contents then counts as a write to it.
 
-use std::mem::transmute;
+use std::mem::{MaybeUninit, transmute};
 use std::ptr::{self, NonNull};
 use std::sync::atomic::{AtomicPtr, AtomicU8, Ordering::Relaxed};
 
@@ -79,14 +79,17 @@ impl Slot {
     /// The slot that is the address part of a pointer, thin or wide.
     #[inline(always)]
     pub fn of<T: ?Sized>(pointer: NonNull<NonNull<T>>) -> Slot {
-        // The language does not promise the order of a wide pointer's halves, so check it.
+        // The language does not promise the order of a wide pointer's halves, or which one is zero
+        // in `None`, so check both.
         const {
             type Halves = [*const u8; 2];
             let slice = ptr::slice_from_raw_parts(ptr::null::<u8>(), 1);
-            // SAFETY: a wide pointer is two initialised words.
+            // SAFETY: a wide pointer is two initialised words, and one that is absent has a zero.
             unsafe {
                 assert!(transmute::<*const [u8], Halves>(slice)[0].is_null());
                 assert!(transmute::<*const dyn Send, Halves>(ptr::null::<u8>())[0].is_null());
+                let absent = transmute::<Option<NonNull<dyn Send>>, [MaybeUninit<usize>; 2]>(None);
+                assert!(absent[0].assume_init() == 0);
             }
         }
         Slot(pointer.cast())

@@ -36,9 +36,12 @@ impl Region {
         Region::new(object.address(), WORD)
     }
 
-    /// All the memory of an object.
+    /// The memory of an object that a walk can reach: all of it, or a large one's header.
     #[inline]
     pub fn around(object: Object, footprint: Footprint) -> Region {
+        if footprint.is_large() {
+            return Region::header_of(object);
+        }
         let start = object.address().as_ptr().wrapping_sub(footprint.prefix);
         Region { start, end: start.addr() + footprint.bytes() }
     }

@@ -17,8 +17,8 @@
 use std::time::Duration;
 
 use sump_core::gc::{
-    Age, Destination, Evacuator, HeapGoal, NurserySizer, RememberedSet, Tenuring, TenuringPolicy,
-    Unarmed,
+    Age, Destination, Evacuator, HeapGoal, NurserySizer, Purpose, RememberedSet, Tenuring,
+    TenuringPolicy, Unarmed,
 };
 use sump_core::object::{Footprint, Object};
 use sump_core::page::{BLOCK_BYTES, Block, BlockKind};
@@ -192,6 +192,11 @@ impl Generational {
     unsafe fn minor(&mut self, cx: &mut Context<'_>, ageing: bool, request: Request) {
         let (old_before, freed) = (self.old_bytes(), cx.settings.freed());
         *cx.buffer = Region::EMPTY;
+        let purpose = match request {
+            Request::Complete => Purpose::Empty,
+            Request::Due if ageing => Purpose::Age,
+            Request::Due => Purpose::Promote,
+        };
         cx.retain_pinned(true);
         let mut evacuator = Evacuator::new(Promotion {
             old: &mut self.old,
@@ -203,7 +208,7 @@ impl Generational {
         // SAFETY: this is a safepoint, and only `major` frees or moves old objects. The nursery
         // is freed only after its dead are destroyed.
         unsafe {
-            self.remembered.evacuate_young(&mut evacuator, cx.roots, cx.writes, cx.weak, ageing);
+            self.remembered.evacuate_young(&mut evacuator, cx.roots, cx.writes, cx.weak, purpose);
             cx.destructors.sweep_young(&evacuator);
         }
         let (work, Promotion { aged_bytes, aged_again, .. }) =

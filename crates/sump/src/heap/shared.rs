@@ -50,9 +50,12 @@ impl SharedHeap {
         let (state, entry) = (&self.0.heap.state, self.enter(Activity::Mutating));
         // SAFETY: as in `Heap::mutate`; no safepoint comes before the outermost call ends.
         let result = work(unsafe { Mutator::new(state) });
-        if entry.outer == Activity::Idle {
-            self.0.activity.set(Activity::Collecting);
-            // SAFETY: this was the outermost call.
+        let is_outermost = entry.outer == Activity::Idle;
+        drop(entry);
+        if is_outermost {
+            // This ends before `result` is dropped by a panic, so that drop may use the heap.
+            let _entry = self.enter(Activity::Collecting);
+            // SAFETY: no call is in progress.
             unsafe { state.leave() };
         }
         result

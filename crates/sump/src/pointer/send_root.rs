@@ -81,7 +81,10 @@ impl Extension for SendRoots {
 impl<'gc> Mutator<'gc> {
     /// Keeps `object` alive for as long as the result, or a clone of it, lives on any thread.
     pub fn send_root<T: ?Sized + Rootable>(self, object: Gc<'gc, T>) -> SendRoot<T::Rooted> {
-        let inbox = Arc::clone(&self.state().extension::<SendRoots>().inbox);
+        let send_roots = self.state().extension::<SendRoots>();
+        // Releasing faster than they are made keeps dropped roots from piling up.
+        send_roots.before_collection(&self.state().roots, 2);
+        let inbox = Arc::clone(&send_roots.inbox);
         // SAFETY: the brand shows that the object is this heap's, and `Rooted` only changes it.
         unsafe {
             let slot = self.state().roots.insert(object.object());

@@ -300,3 +300,26 @@ fn a_full_heap_hands_back_all_that_it_agreed_to_register() {
         }
     });
 }
+
+#[test]
+fn young_and_old_objects_that_die_together_are_finalized_together() {
+    on_every_freeing_setup(|setup| {
+        let (mut heap, deaths) = (setup.heap(), Deaths::default());
+        let old = deaths.rooted_node(&mut heap, 0);
+        heap.collect();
+        let (finalizer, weak) = heap.mutate(|m| {
+            let (finalizer, young) = (m.alloc(Finalizer::new()), deaths.node(m, 1));
+            young.next.set(m, Some(old.get(m)));
+            finalizer.register(m, young);
+            finalizer.register(m, old.get(m));
+            m.request_collection();
+            let weak = m.weak_root(old.get(m));
+            drop(old);
+            (m.root(finalizer), weak)
+        });
+        heap.mutate(|m| {
+            assert_eq!(iter::from_fn(|| finalizer.get(m).pop(m)).count(), 2);
+            assert!(weak.get(m).is_none());
+        });
+    });
+}

@@ -166,3 +166,18 @@ fn the_heap_drops_with_its_last_handle() {
         deaths.assert_are([0]);
     });
 }
+
+#[test]
+fn a_result_that_is_dropped_by_a_destructors_panic_can_enter_the_heap() {
+    on_every_freeing_setup(|setup| {
+        let heap = setup.heap().into_shared();
+        assert_panics("bomb", || {
+            heap.mutate(|m| {
+                m.alloc(Token::running(|| panic!("bomb")));
+                m.request_collection();
+                let heap = heap.clone();
+                Token::running(move || heap.mutate(|_| ()))
+            })
+        });
+    });
+}

@@ -88,3 +88,16 @@ fn a_root_outlives_its_heap_and_refuses_the_heaps_of_every_thread() {
         thread::spawn(move || drop((root.clone(), root))).join().unwrap();
     });
 }
+
+#[test]
+fn roots_that_are_dropped_as_fast_as_they_are_made_do_not_pile_up() {
+    on_every_setup(|setup| {
+        if setup.frees_garbage() && !setup.stress {
+            let mut heap = setup.heap();
+            for _ in 0..15_000 {
+                heap.mutate(|m| (0..100).for_each(|number| drop(m.send_root(m.alloc(number)))));
+            }
+            assert!(heap.stats().live_bytes < 8 * MIB);
+        }
+    });
+}

@@ -86,8 +86,8 @@ impl WeakCell {
         unsafe { object.value().cast().as_ref() }
     }
 
-    fn payload_slot(&self) -> Slot {
-        Slot::of::<u8>(NonNull::from(&self.payload).cast())
+    fn slot(word: &EdgeWord) -> Slot {
+        Slot::of::<u8>(NonNull::from(word).cast())
     }
 
     fn clear(&self) {

@@ -70,13 +70,15 @@ pub struct WeakPass {
     unvisited: Range<usize>,
     waiting: Waiting,
     woken: Vec<usize>,
+    finalizes: bool,
     has_finalizers: bool,
 }
 
 impl WeakPass {
-    /// A pass over the young cells.
-    pub fn minor(list: &WeakList) -> Self {
-        Self::over(list.cells.borrow().young(), true)
+    /// A pass over the young cells. Unless it `finalizes`, it keeps the targets of finalizers, so
+    /// that a major pass that follows sees old and young objects die together.
+    pub fn minor(list: &WeakList, finalizes: bool) -> Self {
+        WeakPass { finalizes, ..Self::over(list.cells.borrow().young(), true) }
     }
 
     /// A pass over all the cells that there are now, which become old.
@@ -94,6 +96,7 @@ impl WeakPass {
             unvisited,
             waiting,
             woken,
+            finalizes: true,
             has_finalizers,
         }
     }
@@ -176,18 +179,24 @@ impl WeakPass {
         }
     }
 
-    /// The slot of a payload that must be traced now.
+    /// The slot of an edge that must be traced now.
     unsafe fn examine(&mut self, object: Object, index: usize, trace: &impl Reach) -> Option<Slot> {
         // SAFETY: as for `advance`. A cell that has not been reached is still whole.
         unsafe {
             let copy = trace.survivor(object);
             let cell = WeakCell::of(copy.unwrap_or(object));
+            if cell.kind.get() == WeakKind::Finalizer && !self.finalizes {
+                if copy.is_none() {
+                    self.waiting.insert(object, index, self.cells.len());
+                }
+                return copy.map(|_| WeakCell::slot(&cell.target));
+            }
             self.has_finalizers |= cell.kind.get() == WeakKind::Finalizer;
             cell.payload()?;
             let unreached = |key: &Object| trace.survivor(*key).is_none();
             let missing =
                 if copy.is_none() { Some(object) } else { cell.target().filter(unreached) };
-            let Some(missing) = missing else { return Some(cell.payload_slot()) };
+            let Some(missing) = missing else { return Some(WeakCell::slot(&cell.payload)) };
             self.waiting.insert(missing, index, self.cells.len());
             None
         }

@@ -95,7 +95,8 @@ fn the_memory_limit_stops_a_grandchild_that_would_go_on() {
 #[test]
 #[cfg(target_os = "linux")]
 fn an_allocation_that_the_system_refuses_is_out_of_memory() {
-    let fault = r#"ulimit -c 0; ulimit -v 200000; exec "$SUMP" worker trees"#;
+    // The standard library deadlocks if it runs out of memory while it prints a backtrace.
+    let fault = r#"ulimit -c 0; ulimit -v 200000; RUST_BACKTRACE=0 exec "$SUMP" worker trees"#;
     let (status, message) = fail_on_none(&Sandbox::new(), "", fault, 0);
     assert_eq!(status, "out-of-memory", "{message}");
 }

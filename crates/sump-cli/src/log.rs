@@ -7,6 +7,8 @@ use std::iter;
 use anyhow::{Context, Result, bail};
 use serde::Deserialize;
 
+use crate::utilisation::Stops;
+
 /// The version of the format that this reader understands.
 const VERSION: u32 = 1;
 /// Far above any real line. It bounds the memory that a damaged log can claim.
@@ -21,6 +23,8 @@ pub struct HeapRecord {
     pub totals: Totals,
     /// The CPU time of the heap's own thread in `collect` calls.
     pub collect_cpu_ns: u64,
+    /// The safepoints at which the collector worked. The program asked for none of these.
+    pub stops: Stops,
 }
 
 impl HeapRecord {
@@ -42,6 +46,11 @@ pub struct Totals {
     pub pause_cpu_ns: u64,
     pub collect_ns: u64,
     pub background_cpu_ns: u64,
+    // A program built on an older sump writes neither of these.
+    #[serde(default)]
+    pub max_pause_cpu_ns: u64,
+    #[serde(default)]
+    pub p999_pause_ns: u64,
 }
 
 #[derive(Deserialize)]
@@ -51,7 +60,12 @@ struct Line {
     heap: u64,
     version: Option<u32>,
     collector: Option<String>,
-    cpu_ns: Option<u64>,
+    #[serde(default)]
+    at_ns: u64,
+    #[serde(default)]
+    wall_ns: u64,
+    #[serde(default)]
+    cpu_ns: u64,
     #[serde(flatten)]
     totals: Option<Totals>,
 }
@@ -103,8 +117,10 @@ impl Reader {
             // A heap with no start was inherited through `fork`: its totals repeat the parent's.
             let heap = &mut self.heaps[index];
             heap.totals = totals;
-            if line.event == "collect" {
-                heap.collect_cpu_ns = heap.collect_cpu_ns.saturating_add(line.cpu_ns.unwrap_or(0));
+            match &*line.event {
+                "minor" | "slice" | "major" => heap.stops.push(line.at_ns, line.wall_ns),
+                "collect" => heap.collect_cpu_ns = heap.collect_cpu_ns.saturating_add(line.cpu_ns),
+                _ => {}
             }
         }
         Ok(())

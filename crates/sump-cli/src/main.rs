@@ -9,6 +9,7 @@ mod process;
 mod quantity;
 mod terminal;
 mod usage;
+mod utilisation;
 mod workload;
 
 use std::process::ExitCode;

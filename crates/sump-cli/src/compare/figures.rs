@@ -2,12 +2,48 @@
 
 use std::time::Duration;
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::log::{HeapRecord, Totals};
 
 const NS_PER_MS: f64 = 1e6;
 const NS_PER_SECOND: f64 = 1e9;
+
+/// The windows over which minimum mutator utilisation is given.
+const WINDOWS_MS: [u64; 8] = [1, 2, 5, 10, 20, 50, 100, 1000];
+
+/// Minimum mutator utilisation over each of the windows. In JSON, an object keyed by their lengths.
+#[derive(Clone, Copy, Default)]
+pub struct Mmu([f64; WINDOWS_MS.len()]);
+
+impl Mmu {
+    /// Heaps share no clock, so the worst one's stands for all.
+    fn of(heaps: &[HeapRecord]) -> Self {
+        Mmu(WINDOWS_MS.map(|ms| {
+            let window_ns = ms * NS_PER_MS as u64;
+            heaps.iter().map(|heap| heap.stops.minimum_utilisation(window_ns)).fold(1.0, f64::min)
+        }))
+    }
+
+    fn median(runs: &[Figures]) -> Option<Self> {
+        let mut medians = Mmu::default();
+        for (index, share) in medians.0.iter_mut().enumerate() {
+            *share = median(runs.iter().map(|run| run.mmu.0[index]).collect())?;
+        }
+        Some(medians)
+    }
+
+    /// The utilisation over a window of this length, if it is one of those measured.
+    pub fn over(&self, window_ms: u64) -> Option<f64> {
+        WINDOWS_MS.iter().position(|&ms| ms == window_ms).map(|index| self.0[index])
+    }
+}
+
+impl Serialize for Mmu {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(WINDOWS_MS.iter().zip(self.0))
+    }
+}
 
 /// The field names are the JSON keys.
 #[derive(Clone, Copy, Default, Serialize)]
@@ -17,7 +53,10 @@ pub struct Figures {
     pub collector_cpu_share: f64,
     pub background_cpu_seconds: f64,
     pub max_pause_ms: f64,
+    pub max_pause_cpu_ms: f64,
     pub p99_pause_ms: f64,
+    pub p999_pause_ms: f64,
+    pub mmu: Mmu,
     pub collect_ms: f64,
     pub peak_rss_bytes: u64,
     pub allocated_bytes: u64,
@@ -42,7 +81,10 @@ impl Figures {
             collector_cpu_share: collector_ns / cpu_ns,
             background_cpu_seconds: sum(|totals| totals.background_cpu_ns) as f64 / NS_PER_SECOND,
             max_pause_ms: worst_ms(|totals| totals.max_pause_ns),
+            max_pause_cpu_ms: worst_ms(|totals| totals.max_pause_cpu_ns),
             p99_pause_ms: worst_ms(|totals| totals.p99_pause_ns),
+            p999_pause_ms: worst_ms(|totals| totals.p999_pause_ns),
+            mmu: Mmu::of(heaps),
             collect_ms: sum(|totals| totals.collect_ns) as f64 / NS_PER_MS,
             peak_rss_bytes,
             allocated_bytes: sum(|totals| totals.allocated_bytes),
@@ -64,7 +106,10 @@ impl Figures {
             collector_cpu_share: real(|run| run.collector_cpu_share)?,
             background_cpu_seconds: real(|run| run.background_cpu_seconds)?,
             max_pause_ms: real(|run| run.max_pause_ms)?,
+            max_pause_cpu_ms: real(|run| run.max_pause_cpu_ms)?,
             p99_pause_ms: real(|run| run.p99_pause_ms)?,
+            p999_pause_ms: real(|run| run.p999_pause_ms)?,
+            mmu: Mmu::median(runs)?,
             collect_ms: real(|run| run.collect_ms)?,
             peak_rss_bytes: whole(|run| run.peak_rss_bytes)?,
             allocated_bytes: whole(|run| run.allocated_bytes)?,

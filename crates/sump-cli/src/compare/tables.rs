@@ -14,12 +14,15 @@ const UNKNOWN: &str = "-";
 
 type Column = (&'static str, fn(&Row, &Figures) -> String);
 
-const COLUMNS: [Column; 6] = [
-    ("time", |_, figures| format!("{:.3} s", figures.seconds)),
+const COLUMNS: [Column; 9] = [
+    ("time", |_, figures| seconds(figures.seconds)),
     ("spread", |row, _| row.spread.map_or(UNKNOWN.into(), percent)),
+    ("background", |_, figures| seconds(figures.background_cpu_seconds)),
     ("GC CPU", |_, figures| percent(figures.collector_cpu_share)),
     ("longest pause", |_, figures| milliseconds(figures.max_pause_ms)),
     ("p99 pause", |_, figures| milliseconds(figures.p99_pause_ms)),
+    ("p99.9 pause", |_, figures| milliseconds(figures.p999_pause_ms)),
+    ("MMU 10 ms", |_, figures| figures.mmu.over(10).map_or(UNKNOWN.into(), percent)),
     ("peak RSS", |_, figures| mebibytes(figures.peak_rss_bytes)),
 ];
 const COLLECT: Column = ("collect()", |_, figures| milliseconds(figures.collect_ms));
@@ -100,6 +103,10 @@ fn moment(answers: &Answers) -> String {
         Some(bytes) => format!("{moment} ({})", mebibytes(bytes)),
         None => moment.to_owned(),
     }
+}
+
+fn seconds(seconds: f64) -> String {
+    format!("{seconds:.3} s")
 }
 
 fn milliseconds(ms: f64) -> String {

@@ -14,17 +14,21 @@ use tempfile::TempDir;
 
 const SUMP: &str = env!("CARGO_BIN_EXE_sump");
 
-/// Shell functions with which a script plays a program built on sump. `start HEAP [COLLECTOR]`
-/// and `totals HEAP PAUSE_NS` each write a line of the log.
+/// Shell functions with which a script plays a program built on sump. `start HEAP [COLLECTOR]`,
+/// `totals HEAP PAUSE_NS` and `event KIND HEAP END_NS WALL_NS` each write a line of the log.
 const PRELUDE: &str = r#"
 start() {
     printf '{"event":"start","pid":%s,"heap":%s,"version":1,"collector":"%s"}\n' \
         $$ "$1" "${2:-$SUMP_COLLECTOR}" >> "$SUMP_LOG"
 }
-totals() {
-    printf '{"event":"totals","pid":%s,"heap":%s,"max_pause_ns":%s,%s,%s}\n' $$ "$1" "$2" \
+event() {
+    printf '{"event":"%s","pid":%s,"heap":%s,"at_ns":%s,"wall_ns":%s,%s,%s,%s}\n' "$1" $$ $2 $3 $4 \
+        "\"max_pause_ns\":$4,\"max_pause_cpu_ns\":$(($4 / 2)),\"p999_pause_ns\":$(($4 / 4))" \
         '"minor_collections":1,"major_collections":0,"allocated_bytes":8,"p99_pause_ns":0' \
-        '"pause_cpu_ns":0,"collect_ns":0,"background_cpu_ns":0' >> "$SUMP_LOG"
+        '"pause_cpu_ns":0,"collect_ns":0,"background_cpu_ns":125000000' >> "$SUMP_LOG"
+}
+totals() {
+    event totals $1 $2 $2
 }
 "#;
 

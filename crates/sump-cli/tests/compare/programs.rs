@@ -85,6 +85,21 @@ fn heaps_of_several_processes_add_up_and_a_cut_off_line_is_left_out() {
 }
 
 #[test]
+fn utilisation_counts_the_worst_heaps_slices_and_collections_but_no_collect_call() {
+    let script = "start 0; start 1; ms=000000
+        event minor 0 11$ms 1$ms; event slice 1 12$ms 1$ms; event slice 0 13$ms 1$ms
+        event major 0 16$ms 2$ms; event collect 0 90$ms 70$ms; totals 0 2$ms";
+    let ran = Sandbox::new().script("--runs 1 --json", script).exits(0);
+    let mmu = &ran.column("mmu")[0];
+    assert_eq!([&mmu["2"], &mmu["5"], &mmu["10"], &mmu["100"]], [0.0, 0.4, 0.6, 0.96]);
+    assert_eq!(ran.column("max_pause_cpu_ms"), [1.0, 1.0]);
+    assert_eq!(ran.column("p999_pause_ms"), [0.5, 0.5]);
+
+    let ran = Sandbox::new().script("--runs 1", script).exits(0);
+    assert_mentions(&ran.stdout, &["background", "0.250 s", "p99.9", "0.500 ms", "MMU", "60.0%"]);
+}
+
+#[test]
 fn each_run_reads_a_redirected_file_from_its_start() {
     let sandbox = Sandbox::new();
     sandbox.write("input", "ab");

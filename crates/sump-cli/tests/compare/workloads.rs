@@ -26,6 +26,7 @@ fn the_default_is_mainline_on_every_collector() {
         assert_eq!(row["mainline"]["reclaimed"] != "never", frees, "{row}");
         assert_eq!(row["mainline"]["live_bytes"] == 0, frees, "{row}");
         assert!(!frees || row["max_pause_ms"].as_f64().unwrap() > 0.0, "{row}");
+        assert_eq!(row["mmu"]["10"].as_f64().unwrap() < 1.0, frees, "{row}");
     }
 }
 

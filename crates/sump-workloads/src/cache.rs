@@ -12,6 +12,7 @@ pub const CHECKSUM: u64 = 1_559_154_110_001;
 
 const ROWS: usize = 1024;
 const COLUMNS: usize = 1024;
+const SLOTS: usize = ROWS * COLUMNS;
 const BATCHES: usize = 40_000;
 const STEPS_PER_BATCH: usize = 100;
 
@@ -33,12 +34,26 @@ impl<'gc> Cache<'gc> {
         Cache { rows: array::from_fn(|_| m.alloc(array::from_fn(|_| Member::null()))) }
     }
 
+    fn rooted(heap: &mut Heap) -> Root<Cache<'static>> {
+        heap.mutate(|m| m.root(m.alloc(Cache::new(m))))
+    }
+
+    #[inline]
+    fn slot(&self, key: usize) -> &Member<'gc, Entry<'gc>> {
+        &self.rows[key / COLUMNS][key % COLUMNS]
+    }
+
+    #[inline]
+    fn store(&self, m: Mutator<'gc>, key: usize) {
+        self.slot(key).set(m, Some(m.alloc(Entry { key: key as u64, value: Tree::build(m, 0) })));
+    }
+
     /// Replaces the entry that `x` picks, and returns the step's share of the checksum.
+    #[inline]
     fn step(&self, m: Mutator<'gc>, x: u32) -> u64 {
-        let key = x as usize % (ROWS * COLUMNS);
-        let slot = &self.rows[key / COLUMNS][key % COLUMNS];
-        let evicted = slot.get().map_or(0, |entry| entry.key + entry.value.count());
-        slot.set(m, Some(m.alloc(Entry { key: key as u64, value: Tree::build(m, 0) })));
+        let key = x as usize % SLOTS;
+        let evicted = self.slot(key).get().map_or(0, |entry| entry.key + entry.value.count());
+        self.store(m, key);
         evicted + Tree::build(m, 2).count()
     }
 }
@@ -50,7 +65,7 @@ pub fn run(heap: &mut Heap, batch_done: &mut impl FnMut()) -> u64 {
 }
 
 fn run_batches(heap: &mut Heap, batches: usize, batch_done: &mut impl FnMut()) -> u64 {
-    let cache: Root<Cache<'static>> = heap.mutate(|m| m.root(m.alloc(Cache::new(m))));
+    let cache = Cache::rooted(heap);
     batch_done();
 
     let mut keys = XorShift::new();
@@ -63,6 +78,45 @@ fn run_batches(heap: &mut Heap, batches: usize, batch_done: &mut impl FnMut()) -
         batch_done();
     }
     sum
+}
+
+/// Any number of full caches, for running the workload's steps on a larger heap and for any time.
+pub struct Caches {
+    caches: Vec<Root<Cache<'static>>>,
+    keys: XorShift,
+}
+
+impl Caches {
+    /// Makes `count` caches, and fills their slots in order, in batches no larger than [`run`]'s.
+    ///
+    /// # Panics
+    ///
+    /// If `count` is zero.
+    pub fn filled(heap: &mut Heap, count: usize) -> Self {
+        assert!(count > 0, "there must be at least one cache");
+        let fill = |_| {
+            let cache = Cache::rooted(heap);
+            for first in (0..SLOTS).step_by(STEPS_PER_BATCH) {
+                heap.mutate(|m| {
+                    let cache = cache.get(m);
+                    (first..SLOTS).take(STEPS_PER_BATCH).for_each(|key| cache.store(m, key));
+                });
+            }
+            cache
+        };
+        Caches { caches: (0..count).map(fill).collect(), keys: XorShift::new() }
+    }
+
+    /// Takes one batch of steps, spread over all the caches. Returns its share of the checksum.
+    pub fn batch(&mut self, heap: &mut Heap) -> u64 {
+        heap.mutate(|m| {
+            let step = |_| {
+                let x = self.keys.next_u32();
+                self.caches[x as usize / SLOTS % self.caches.len()].get(m).step(m, x)
+            };
+            (0..STEPS_PER_BATCH).map(step).sum()
+        })
+    }
 }
 
 #[cfg(test)]
@@ -82,6 +136,17 @@ mod tests {
     #[test]
     fn the_model_yields_the_checksum() {
         assert_eq!(model(BATCHES), CHECKSUM);
+    }
+
+    #[test]
+    fn every_step_on_filled_caches_evicts_an_entry() {
+        let mut keys = XorShift::new();
+        let step = |_| u64::from(keys.next_u32()) % SLOTS as u64 + 1 + 7;
+        let expected: u64 = (0..50 * STEPS_PER_BATCH).map(step).sum();
+
+        let mut heap = Heap::builder().stress(false).build().unwrap();
+        let mut caches = Caches::filled(&mut heap, 2);
+        assert_eq!((0..50).map(|_| caches.batch(&mut heap)).sum::<u64>(), expected);
     }
 
     #[test]

@@ -14,3 +14,11 @@ pub mod object;
 pub mod os;
 pub mod page;
 pub mod space;
+mod sync;
+
+#[cfg(all(test, loom))]
+mod models;
+
+mod work;
+
+pub use work::{Progress, Steps};

@@ -87,6 +87,18 @@ impl AgedList {
         *unswept == 0
     }
 
+    /// [`sweep_old`](Self::sweep_old) that keeps every object, and follows those that have moved.
+    ///
+    /// # Safety
+    ///
+    /// No thread is moving any, and their old places have not been freed.
+    pub unsafe fn relink(&mut self, unvisited: &mut usize, steps: &mut Steps) -> bool {
+        self.sweep_old(unvisited, steps, |object, _| {
+            // SAFETY: the caller's promise.
+            unsafe { object.header() }.forwarded().or(Some(object))
+        })
+    }
+
     #[inline(always)]
     fn prefetch(&self, index: usize) {
         if let Some(later) = self.objects.get(index) {

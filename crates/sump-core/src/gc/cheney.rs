@@ -5,7 +5,7 @@
 
 use super::evacuator::Grey;
 use super::{Age, Destination, Evacuator, Reach, RootTable, Steps, WeakList, WeakPass, Work};
-use crate::object::{Footprint, Object, Slot};
+use crate::object::{Epoch, Footprint, Object, Slot};
 use crate::os::prefetch;
 use crate::page::{BlockKind, WORD};
 use crate::space::{BumpSpace, Region};
@@ -30,8 +30,11 @@ impl<'a> Cheney<'a> {
     pub unsafe fn copy(roots: &RootTable, weak: &WeakList, space: &'a mut BumpSpace) -> Self {
         let to_space =
             ToSpace { space, buffer: Region::EMPTY, scan_block: 0, unscanned: Region::EMPTY };
-        let mut cheney =
-            Cheney { evacuator: Evacuator::new(to_space), kept: Vec::new(), batch: Vec::new() };
+        let mut cheney = Cheney {
+            evacuator: Evacuator::new(to_space, Epoch::default()),
+            kept: Vec::new(),
+            batch: Vec::new(),
+        };
         // SAFETY: the caller's promise.
         unsafe {
             roots.for_each(|slot| cheney.follow(slot));
@@ -126,8 +129,6 @@ impl ToSpace<'_> {
 
     #[inline(never)]
     fn refill(&mut self, footprint: Footprint) -> Option<Object> {
-        // SAFETY: the rest of the buffer is free.
-        unsafe { self.buffer.pad() };
         self.space.refill(BlockKind::ToSpace, &mut self.buffer, footprint)
     }
 }

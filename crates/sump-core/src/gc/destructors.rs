@@ -84,6 +84,22 @@ impl Destructors {
         self.objects.borrow_mut().promote_all()
     }
 
+    /// The number of young objects.
+    pub fn young_count(&self) -> usize {
+        self.objects.borrow().young().len()
+    }
+
+    /// Points some of the first `unvisited` entries at their objects' copies, and returns whether
+    /// none are left.
+    ///
+    /// # Safety
+    ///
+    /// Those are old, and no thread is moving any.
+    pub unsafe fn relink(&self, unvisited: &mut usize, steps: &mut Steps) -> bool {
+        // SAFETY: the caller's promise.
+        unsafe { self.objects.borrow_mut().relink(unvisited, steps) }
+    }
+
     /// Destroys the young objects that a minor trace has not reached.
     ///
     /// # Safety

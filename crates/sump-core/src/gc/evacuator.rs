@@ -5,7 +5,7 @@
 //! the rest of its survivors are marked in place, so a collection never fails.
 
 use super::{Reach, RootTable, Steps, WeakList, WeakPass};
-use crate::object::{Descriptor, Footprint, Object, Slot, SlotScanner};
+use crate::object::{Descriptor, Epoch, Footprint, Object, Slot, SlotScanner};
 use crate::os::prefetch;
 use crate::page::BlockKind;
 use crate::space::{Exclusive, is_marked, mark};
@@ -76,9 +76,9 @@ pub struct Evacuator<D> {
 }
 
 impl<D: Destination> Evacuator<D> {
-    /// Starts an evacuation.
-    pub fn new(destination: D) -> Self {
-        Evacuator { destination, work: Work::default(), scanner: SlotScanner::new() }
+    /// Starts an evacuation, in a heap whose latest marking cycle is `epoch`.
+    pub fn new(destination: D, epoch: Epoch) -> Self {
+        Evacuator { destination, work: Work::default(), scanner: SlotScanner::new(epoch) }
     }
 
     /// Evacuates all that `roots` reach, weakly too.

@@ -8,14 +8,23 @@ use std::time::Duration;
 
 use super::batch::Batch;
 use super::{Reach, RootTable, Steps, parallel};
-use crate::object::{Object, Scanner, Slot};
+use crate::object::{Deferred, Object, Rules, Scanner, Slot};
 use crate::space::{Exclusive, MarkAccess, is_marked};
 
 const BATCH: usize = 32;
 /// What scanning one grain of a long sequence costs.
-const GRAIN_STEPS: usize = 64;
+pub(super) const GRAIN_STEPS: usize = 64;
 /// How many edges one thread follows before helpers are worth starting.
 const SOLO: Steps = Steps::new(50_000);
+
+/// The most objects that one split moves.
+const LARGEST_PACKET: usize = 4096;
+
+/// Work that passes from one marker to another.
+pub(super) struct Packet {
+    objects: Vec<Object>,
+    deferred: Vec<Deferred>,
+}
 
 /// Marks objects without moving them. Its work list is explicit, so depth is no limit.
 pub struct Marker {
@@ -27,8 +36,39 @@ pub struct Marker {
 }
 
 impl Marker {
-    pub(super) fn new() -> Self {
-        Marker { scanner: Scanner::new(), marked: 0, helper_cpu: Duration::ZERO }
+    pub(super) fn new(rules: Rules) -> Self {
+        Marker { scanner: Scanner::new(rules), marked: 0, helper_cpu: Duration::ZERO }
+    }
+
+    /// Splits off the bottom half of the work: the oldest tasks, and so the largest.
+    pub(super) fn split(&mut self) -> Option<Packet> {
+        let Scanner { objects, deferred, .. } = &mut self.scanner;
+        // Closing the gap at the bottom of a very long stack would cost more than the packet.
+        let spare = match objects.len() {
+            long if long > 2 * LARGEST_PACKET => long - LARGEST_PACKET..long,
+            short => 0..short / 2,
+        };
+        (objects.len() + deferred.len() >= 2).then(|| Packet {
+            objects: objects.drain(spare).collect(),
+            deferred: deferred.drain(..deferred.len().div_ceil(2)).collect(),
+        })
+    }
+
+    /// Gives up all the work, if there is any.
+    pub(super) fn take_all(&mut self) -> Option<Packet> {
+        let Scanner { objects, deferred, .. } = &mut self.scanner;
+        (objects.len() + deferred.len() > 0).then(|| Packet {
+            objects: std::mem::take(objects),
+            deferred: std::mem::take(deferred),
+        })
+    }
+
+    pub(super) fn absorb(&mut self, mut packet: Packet) {
+        if packet.objects.len() > self.scanner.objects.len() {
+            std::mem::swap(&mut packet.objects, &mut self.scanner.objects);
+        }
+        self.scanner.objects.append(&mut packet.objects);
+        self.scanner.deferred.append(&mut packet.deferred);
     }
 
     /// Marks all that `roots` reach, on up to `threads` threads.
@@ -37,7 +77,7 @@ impl Marker {
     ///
     /// Every reachable object is in a block, and the program holds no reference into the heap.
     pub unsafe fn mark_from(roots: &RootTable, threads: usize) -> Marker {
-        let mut marker = Marker::new();
+        let mut marker = Marker::new(Rules::default());
         let mut steps = if threads > 1 { SOLO } else { Steps::UNLIMITED };
         // SAFETY: the caller's promise, and a root's slot holds an edge.
         unsafe {

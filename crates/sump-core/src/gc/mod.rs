@@ -2,29 +2,41 @@
 
 mod aged_list;
 mod batch;
-mod budget;
 mod cheney;
 mod destructors;
 mod evacuator;
+pub(crate) mod exchange;
+mod helper;
 mod marker;
+mod marking;
 mod pacer;
 mod parallel;
+mod probe;
+mod recolor;
+mod relocation;
 mod remembered;
 mod roots;
+mod snapshot;
 mod unarmed;
 mod verifier;
 mod weak;
 mod write_log;
 
-pub use budget::Steps;
 pub use cheney::Cheney;
 pub use destructors::{Destructors, FirstPanic};
 pub use evacuator::{Age, Destination, Evacuator, Work, retain_block_of};
+pub use helper::Helper;
 pub use marker::Marker;
-pub use pacer::{HeapGoal, NurserySizer, Tenuring, TenuringPolicy};
+pub use marking::Marking;
+pub use pacer::{CyclePacer, Debt, HeapGoal, NurserySizer, Tenuring, TenuringPolicy};
+pub use recolor::{Color, Recolor};
+pub use relocation::{Relocation, RelocationPlan};
 pub use remembered::{Purpose, RememberedSet};
 pub use roots::{RootSlot, RootTable};
+pub use snapshot::Snapshot;
 pub use unarmed::Unarmed;
 pub use verifier::{VerifyError, verify};
 pub use weak::{Reach, WeakCell, WeakKind, WeakList, WeakPass};
 pub use write_log::{LoggedCell, WriteLog};
+
+use crate::{Progress, Steps};

@@ -11,29 +11,23 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
+use super::marker::Packet;
 use super::{Marker, Steps};
-use crate::object::{Deferred, Object};
+use crate::object::Rules;
 use crate::os::thread_cpu_time;
 use crate::space::{Exclusive, Shared};
 
 const BURST: Steps = Steps::new(1024);
-/// The most objects that one theft moves.
-const LARGEST_BATCH: usize = 4096;
 /// How often an idle worker yields before it starts to sleep between attempts.
 const YIELDS: usize = 200;
 const NAP: Duration = Duration::from_micros(50);
 
-struct Batch {
-    objects: Vec<Object>,
-    deferred: Vec<Deferred>,
-}
-
 #[derive(Default)]
 #[repr(align(128))]
-struct Shelf(Mutex<Option<Batch>>);
+struct Shelf(Mutex<Option<Packet>>);
 
 impl Shelf {
-    fn lock(&self) -> MutexGuard<'_, Option<Batch>> {
+    fn lock(&self) -> MutexGuard<'_, Option<Packet>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -60,7 +54,7 @@ pub(super) unsafe fn finish(marker: &mut Marker, threads: usize) {
     thread::scope(|scope| {
         let start_helper = |index| {
             let help = move || {
-                let mut marker = Marker::new();
+                let mut marker = Marker::new(Rules::default());
                 if team.steal(index, &mut marker) {
                     // SAFETY: the caller's promise.
                     unsafe { team.work(index, &mut marker) };
@@ -110,32 +104,24 @@ impl Team {
     }
 
     fn offer(&self, index: usize, marker: &mut Marker) {
-        let (objects, deferred) = (&mut marker.scanner.objects, &mut marker.scanner.deferred);
         let mut shelf = self.shelves[index].lock();
-        if shelf.is_some() || objects.len() + deferred.len() < 2 {
-            return;
+        if shelf.is_none()
+            && let Some(packet) = marker.split()
+        {
+            self.outstanding.fetch_add(1, SeqCst);
+            *shelf = Some(packet);
         }
-        // Closing the gap at the bottom of a very long stack would cost more than the batch.
-        let spare = match objects.len() {
-            long if long > 2 * LARGEST_BATCH => long - LARGEST_BATCH..long,
-            short => 0..short / 2,
-        };
-        self.outstanding.fetch_add(1, SeqCst);
-        *shelf = Some(Batch {
-            objects: objects.drain(spare).collect(),
-            deferred: deferred.drain(..deferred.len().div_ceil(2)).collect(),
-        });
     }
 
-    /// Waits for a batch, and returns false if none will come.
+    /// Waits for a packet, and returns false if none will come.
     fn steal(&self, index: usize, marker: &mut Marker) -> bool {
         let (before, from_own) = self.shelves.split_at(index);
         let mut attempts = 0;
         while self.outstanding.load(SeqCst) > 0 && !self.failed.load(SeqCst) {
-            if let Some(batch) = from_own.iter().chain(before).find_map(|shelf| shelf.lock().take())
+            if let Some(packet) =
+                from_own.iter().chain(before).find_map(|shelf| shelf.lock().take())
             {
-                marker.scanner.objects.extend(batch.objects);
-                marker.scanner.deferred.extend(batch.deferred);
+                marker.absorb(packet);
                 return true;
             }
             attempts += 1;

@@ -8,17 +8,55 @@
 use super::{
     Age, Destination, Evacuator, LoggedCell, Reach, RootTable, Steps, WeakList, WeakPass, WriteLog,
 };
-use crate::object::{Object, Slot};
+use crate::object::{Object, Slot, SlotScanner};
 use crate::os::prefetch;
 use crate::page::{BlockKind, WORD};
 
 /// How far ahead in the log a slot is prefetched. Its target follows at half the distance.
 const LOOKAHEAD: usize = 16;
 
-enum Holder {
+/// Something old that holds edges.
+#[derive(Clone, Copy)]
+pub(super) enum Holder {
     Member(Slot),
     Cell(LoggedCell),
     Object(Object),
+}
+
+impl Holder {
+    /// Lists the slots, and arms the cells if `arming`; a member only in [`finish`](Self::finish).
+    ///
+    /// # Safety
+    ///
+    /// The holder is where it was when it was recorded, and nothing refers to it.
+    #[inline(always)]
+    pub unsafe fn scan(self, scanner: &mut SlotScanner, arming: bool) {
+        scanner.arming = arming;
+        // SAFETY: the caller's promise.
+        unsafe {
+            match self {
+                Holder::Member(slot) => scanner.slots.push(slot),
+                Holder::Cell(cell) => (cell.scan)(cell.base, cell.index, scanner),
+                Holder::Object(object) => {
+                    scanner.scan(object, object.header().descriptor(), arming)
+                }
+            }
+        }
+    }
+
+    /// Arms a member. A concurrent marker follows armed members, so its target must be old by now
+    /// if one is running.
+    ///
+    /// # Safety
+    ///
+    /// As for [`scan`](Self::scan).
+    #[inline(always)]
+    pub unsafe fn finish(self) {
+        if let Holder::Member(slot) = self {
+            // SAFETY: the caller's promise.
+            unsafe { slot.word() }.arm();
+        }
+    }
 }
 
 /// What a minor collection is for.
@@ -35,7 +73,7 @@ pub enum Purpose {
 /// The old holders that the next minor collection must revisit.
 #[derive(Default)]
 pub struct RememberedSet {
-    revisit: Vec<Holder>,
+    pub(super) revisit: Vec<Holder>,
 }
 
 impl RememberedSet {
@@ -103,22 +141,15 @@ impl<D: Destination> Pass<'_, D> {
     #[inline(always)]
     unsafe fn visit(&mut self, holder: Holder, written: bool) {
         let scanner = &mut self.evacuator.scanner;
-        scanner.arming = true;
         // SAFETY: as for `evacuate_young`.
         unsafe {
-            match holder {
-                Holder::Member(slot) => {
-                    slot.word().arm();
-                    scanner.slots.push(slot);
-                }
-                Holder::Cell(cell) => (cell.scan)(cell.base, cell.index, scanner),
-                Holder::Object(object) => scanner.scan(object, object.header().descriptor(), true),
-            }
+            holder.scan(scanner, true);
             let slots = scanner.deferred.is_empty().then_some(&scanner.slots[..]);
             if written && self.ageing && any_may_stay_young(slots) {
                 self.revisit.push(holder);
             }
             self.drain(|_| {});
+            holder.finish();
         }
     }
 

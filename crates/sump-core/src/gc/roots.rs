@@ -3,7 +3,9 @@
 use std::cell::{Cell, RefCell};
 use std::ptr::{self, NonNull};
 
+use super::Steps;
 use crate::object::{Object, Slot};
+use crate::page::BlockKind;
 
 const FIRST_CHUNK: usize = 4;
 const LARGEST_CHUNK: usize = 1024;
@@ -43,13 +45,23 @@ pub struct RootTable {
     /// The slots that may point to young objects, so that a minor collection visits no others.
     young: RefCell<Vec<NonNull<RootSlot>>>,
     tracks_young: bool,
+    /// Whether a cycle is scanning the roots, and the old targets of those dropped meanwhile.
+    is_watched: Cell<bool>,
+    dropped: RefCell<Vec<Object>>,
 }
 
 impl RootTable {
     /// An empty table, which lists new roots if `tracks_young`.
     pub fn new(tracks_young: bool) -> Self {
-        let (chunks, young) = Default::default();
-        RootTable { free: Cell::new(ptr::null_mut()), chunks, young, tracks_young }
+        let (chunks, young, is_watched, dropped) = Default::default();
+        RootTable {
+            free: Cell::new(ptr::null_mut()),
+            chunks,
+            young,
+            tracks_young,
+            is_watched,
+            dropped,
+        }
     }
 
     /// Roots `object`, with one handle. The slot is valid as long as the table is.
@@ -79,6 +91,9 @@ impl RootTable {
     pub unsafe fn release(&self, slot: &RootSlot) {
         match slot.handles.get() {
             1 => {
+                if self.is_watched.get() {
+                    self.shade(slot);
+                }
                 slot.handles.set(0);
                 slot.target.set(self.free.replace(ptr::from_ref(slot).cast_mut()).cast());
             }
@@ -103,6 +118,59 @@ impl RootTable {
             root.listed.set(root.slot().is_some_and(&mut visit));
             root.listed.get()
         });
+    }
+
+    /// Visits the roots in some chunks from `next_chunk` on, and returns whether none are left.
+    pub fn scan(
+        &self,
+        next_chunk: &mut usize,
+        steps: &mut Steps,
+        mut visit: impl FnMut(Slot),
+    ) -> bool {
+        let chunks = self.chunks.borrow();
+        while steps.remain()
+            && let Some(chunk) = chunks.get(*next_chunk)
+        {
+            // SAFETY: chunks live as long as the table.
+            unsafe { chunk.as_ref() }.iter().filter_map(RootSlot::slot).for_each(&mut visit);
+            steps.spend(1 + chunk.len() / 4);
+            *next_chunk += 1;
+        }
+        *next_chunk == chunks.len()
+    }
+
+    /// The number of roots that may point to young objects.
+    pub fn young_count(&self) -> usize {
+        self.young.borrow().len()
+    }
+
+    /// Takes one root off that list and visits it. Returns whether there was one.
+    pub fn pop_young(&self, visit: impl FnMut(Slot)) -> bool {
+        // SAFETY: slots live as long as the table.
+        let Some(root) = self.young.borrow_mut().pop().map(|root| unsafe { root.as_ref() }) else {
+            return false;
+        };
+        root.listed.set(false);
+        root.slot().into_iter().for_each(visit);
+        true
+    }
+
+    /// Starts or stops noting the targets of roots that are dropped. A heap stops it before it ends.
+    pub fn watch(&self, is_watched: bool) {
+        self.is_watched.set(is_watched);
+    }
+
+    pub(super) fn drain_dropped_into(&self, work: &mut Vec<Object>) {
+        work.append(&mut self.dropped.borrow_mut());
+    }
+
+    #[cold]
+    fn shade(&self, root: &RootSlot) {
+        // SAFETY: the table is watched only while its heap lives, so the target does.
+        let target = root.slot().and_then(|slot| unsafe { slot.word().target() });
+        // SAFETY: as above. A young object is no part of the cycle.
+        let old = target.filter(|target| unsafe { target.block() }.kind() == BlockKind::Old);
+        self.dropped.borrow_mut().extend(old);
     }
 
     #[inline(never)]

@@ -3,28 +3,40 @@
 //! Writes to them go unlogged, which is sound only while the nursery is empty. A walk over their
 //! memory arms them, dead or alive, and follows no edge.
 
-use std::collections::VecDeque;
-
-use crate::object::{Object, SlotScanner};
+use super::{RootTable, Steps, WriteLog};
+use crate::object::{Epoch, Object, SlotScanner};
 use crate::space::Region;
 
-/// A queue of memory that is filled with unarmed objects.
-#[derive(Default)]
+/// Arming reads little more than a header, so several objects count as one step.
+const BYTES_A_STEP: usize = 128;
+
+/// Memory that is filled with unarmed objects.
 pub struct Unarmed {
-    regions: VecDeque<Region>,
+    regions: Vec<Region>,
+    scanner: SlotScanner,
+}
+
+impl Default for Unarmed {
+    fn default() -> Self {
+        Unarmed { regions: Vec::new(), scanner: SlotScanner::new(Epoch::default()) }
+    }
 }
 
 impl Unarmed {
-    /// Adds the part of `buffer` that has been allocated, when `rest` is left of it.
+    /// More steps than arming `bytes` of objects takes.
+    pub fn steps_for(bytes: usize) -> usize {
+        bytes / 16
+    }
+
+    /// Adds a region.
     ///
     /// # Safety
     ///
-    /// Its objects will be whole at the next safepoint, and stay so until they have been armed.
+    /// At the next safepoint it is filled with objects, which stay whole until they are armed.
     #[inline]
-    pub unsafe fn add_used(&mut self, buffer: Region, rest: Region) {
-        let used = buffer.before(rest);
-        if !used.is_empty() {
-            self.regions.push_back(used);
+    pub unsafe fn add(&mut self, region: Region) {
+        if !region.is_empty() {
+            self.regions.push(region);
         }
     }
 
@@ -32,25 +44,46 @@ impl Unarmed {
     ///
     /// # Safety
     ///
-    /// As for [`add_used`](Self::add_used).
-    pub unsafe fn add(&mut self, object: Object) {
-        self.regions.push_back(Region::header_of(object));
+    /// As for [`add`](Self::add).
+    #[inline]
+    pub unsafe fn add_object(&mut self, object: Object) {
+        self.regions.push(Region::header_of(object));
     }
 
-    /// Arms every cell of every object.
+    /// Arms some of the objects and of the cells in `writes`, and forgets some new roots and pins,
+    /// as a minor collection would. Returns whether none are left.
     ///
     /// # Safety
     ///
-    /// The program holds no reference into the heap.
-    pub unsafe fn arm(&mut self) {
-        let mut scanner = SlotScanner::new();
-        for mut region in self.regions.drain(..) {
-            // SAFETY: the region is filled with whole objects, to which nothing refers.
+    /// The nursery is empty, and the program holds no reference into the heap.
+    pub unsafe fn arm(
+        &mut self,
+        roots: &RootTable,
+        pins: Option<&RootTable>,
+        writes: &WriteLog,
+        epoch: Epoch,
+        steps: &mut Steps,
+    ) -> bool {
+        let scanner = &mut self.scanner;
+        scanner.epoch = epoch;
+        while steps.remain() {
+            // SAFETY: the caller's promise, and that of `add`.
             unsafe {
-                while let Some((object, descriptor)) = region.next_object() {
-                    scanner.arm(object, descriptor);
+                if let Some(mut region) = self.regions.pop() {
+                    steps.spend(region.len() / BYTES_A_STEP);
+                    while let Some((object, descriptor)) = region.next_object() {
+                        scanner.arm(object, descriptor);
+                    }
+                } else if !scanner.resume()
+                    && !writes.rescan_one(scanner)
+                    && ![roots].into_iter().chain(pins).any(|table| table.pop_young(|_| {}))
+                {
+                    return true;
                 }
             }
+            steps.spend(1 + scanner.slots.len() / 4);
+            scanner.slots.clear();
         }
+        false
     }
 }

@@ -1,8 +1,9 @@
 //! Checks that every reachable edge points to an object of this heap.
 
-use std::collections::HashSet;
 use std::fmt;
 use std::ops::Range;
+
+use foldhash::HashSet;
 
 use super::RootTable;
 use crate::object::{Inspector, NamedEdge, Object, POISON};
@@ -44,7 +45,7 @@ impl std::error::Error for VerifyError {}
 /// into the heap.
 pub unsafe fn verify(roots: &RootTable, mut extents: Vec<Range<usize>>) -> Result<(), VerifyError> {
     extents.sort_unstable_by_key(|extent| extent.start);
-    let (mut seen, mut unscanned) = (HashSet::new(), Vec::new());
+    let (mut seen, mut unscanned) = (HashSet::default(), Vec::new());
     let mut follow = |parent: Option<Object>, edge: NamedEdge, unscanned: &mut Vec<Object>| {
         if !seen.insert(edge.target) {
             return Ok(());

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::ptr::NonNull;
 
+use super::remembered::Holder;
 use crate::object::{Slot, SlotScanner};
 
 /// A cell, or one card of a vector, with the way to scan it.
@@ -24,6 +25,41 @@ pub struct WriteLog {
 }
 
 impl WriteLog {
+    /// The number of entries.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.members.borrow().len() + self.cells.borrow().len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Forgets the entries, whose cells stay unarmed.
+    pub fn clear(&self) {
+        self.members.borrow_mut().clear();
+        self.cells.borrow_mut().clear();
+    }
+
+    /// Takes one entry, arms it and lists its slots. Returns whether there was one.
+    ///
+    /// # Safety
+    ///
+    /// The nursery is empty, no logged cell has moved or been freed, and the program holds no
+    /// reference into the heap.
+    pub(super) unsafe fn rescan_one(&self, scanner: &mut SlotScanner) -> bool {
+        let member = self.members.borrow_mut().pop().map(Holder::Member);
+        let holder = member.or_else(|| self.cells.borrow_mut().pop().map(Holder::Cell));
+        // SAFETY: the caller's promise.
+        holder
+            .inspect(|holder| unsafe {
+                holder.scan(scanner, true);
+                holder.finish();
+            })
+            .is_some()
+    }
+
     /// Records a write to a member.
     ///
     /// # Safety

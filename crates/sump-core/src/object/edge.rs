@@ -11,9 +11,12 @@
 
 use std::mem::{MaybeUninit, transmute};
 use std::ptr::{self, NonNull};
-use std::sync::atomic::{AtomicPtr, AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::AtomicPtr;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use super::Object;
+use super::forwarding::SUSPECT;
+use super::{Object, is_suspect, resolve};
+use crate::page::WORD;
 
 const ARMED: usize = 1;
 
@@ -28,10 +31,38 @@ impl EdgeWord {
         EdgeWord(AtomicPtr::new(target.map_or(ptr::null_mut(), |target| target.value().as_ptr())))
     }
 
-    /// The value's address, or null.
+    /// The value's address with its colour, or null.
     #[inline(always)]
     pub fn value(&self) -> *mut u8 {
         self.0.load(Relaxed).map_addr(|address| address & !ARMED)
+    }
+
+    /// The value's address after the load barrier, which heals the word if its target has moved.
+    ///
+    /// # Safety
+    ///
+    /// The word holds an edge or null, and this is its heap's thread.
+    #[inline(always)]
+    pub unsafe fn load(&self) -> Option<NonNull<u8>> {
+        #[cold]
+        unsafe extern "C" fn heal(word: &EdgeWord, suspect: NonNull<u8>) -> NonNull<u8> {
+            // SAFETY: as for `load`.
+            let good = unsafe { resolve(suspect) };
+            // Until its target has moved, the word must stay suspect.
+            if good.addr().get() != suspect.addr().get() - SUSPECT {
+                // SAFETY: it is the address of a value.
+                word.redirect(unsafe { Object::from_value(good) });
+            }
+            good
+        }
+
+        let value = NonNull::new(self.value())?;
+        // SAFETY: the caller's promise, and `heal` returns a good pointer.
+        unsafe {
+            let good = if is_suspect(value.as_ptr()) { heal(self, value) } else { value };
+            std::hint::assert_unchecked(!is_suspect(good.as_ptr()));
+            Some(good)
+        }
     }
 
     /// The target.
@@ -42,13 +73,37 @@ impl EdgeWord {
     #[inline(always)]
     pub unsafe fn target(&self) -> Option<Object> {
         // SAFETY: the caller's promise.
-        NonNull::new(self.value()).map(|value| unsafe { Object::from_value(value) })
+        NonNull::new(self.value()).map(|value| unsafe { Object::from_value(resolve(value)) })
+    }
+
+    /// The target as a marker may see it while the program runs: with all that was written before
+    /// the edge was. With `only_armed`, an unarmed word has none.
+    ///
+    /// # Safety
+    ///
+    /// The word holds an edge or null, and no pointer is suspect.
+    #[inline(always)]
+    pub(super) unsafe fn published(&self, only_armed: bool) -> Option<Object> {
+        let word = self.0.load(Acquire);
+        let value = NonNull::new(word.map_addr(|address| address & !ARMED))?;
+        // SAFETY: the caller's promise.
+        (!only_armed || word.addr() & ARMED != 0).then(|| unsafe { Object::from_value(value) })
     }
 
     /// Stores the address of a value, or null, and leaves the word unarmed.
     #[inline(always)]
     pub fn set(&self, value: *mut u8) {
-        self.0.store(value, Relaxed);
+        self.0.store(value, Release);
+    }
+
+    /// Whether the target may have moved.
+    pub(crate) fn is_suspect(&self) -> bool {
+        is_suspect(self.0.load(Relaxed))
+    }
+
+    /// Makes the edge, which is not null, suspect.
+    pub(crate) fn suspect(&self) {
+        self.0.store(self.0.load(Relaxed).map_addr(|address| address | SUSPECT), Relaxed);
     }
 
     /// Whether the next write must be logged.
@@ -60,7 +115,7 @@ impl EdgeWord {
     /// Has the next write logged.
     #[inline(always)]
     pub fn arm(&self) {
-        self.0.store(self.0.load(Relaxed).map_addr(|address| address | ARMED), Relaxed);
+        self.0.store(self.0.load(Relaxed).map_addr(|address| address | ARMED), Release);
     }
 
     /// Points the edge at its target's copy, and leaves it as armed as it was.
@@ -95,6 +150,22 @@ impl Slot {
         Slot(pointer.cast())
     }
 
+    /// Visits those words of an object's value that have a bit in `words`.
+    ///
+    /// # Safety
+    ///
+    /// The value has those words.
+    #[inline(always)]
+    pub(super) unsafe fn for_each(object: Object, mut words: u64, mut visit: impl FnMut(Slot)) {
+        while words != 0 {
+            // SAFETY: the caller's promise.
+            visit(Slot(
+                unsafe { object.value().add(words.trailing_zeros() as usize * WORD) }.cast(),
+            ));
+            words &= words - 1;
+        }
+    }
+
     /// The slot's address.
     #[inline(always)]
     pub fn as_ptr(self) -> *const EdgeWord {
@@ -110,46 +181,5 @@ impl Slot {
     pub unsafe fn word<'a>(self) -> &'a EdgeWord {
         // SAFETY: the caller's promise.
         unsafe { self.0.as_ref() }
-    }
-}
-
-/// The barrier's state for a cell of any contents: a `GcCell`, a `GcRefCell`, or one card of a
-/// `GcVec`. A zero byte is an unarmed cell.
-#[derive(Default)]
-#[repr(transparent)]
-pub struct CellState(AtomicU8);
-
-impl CellState {
-    const ARMED: u8 = 1;
-    /// The cell is armed, and held other cells at that moment.
-    const HOLDS_CELLS: u8 = 2;
-
-    /// An unarmed cell's state.
-    #[inline(always)]
-    pub const fn new() -> Self {
-        CellState(AtomicU8::new(0))
-    }
-
-    /// Whether the next write must be logged.
-    #[inline(always)]
-    pub fn is_armed(&self) -> bool {
-        self.0.load(Relaxed) & Self::ARMED != 0
-    }
-
-    /// Whether lending a shared reference to the contents must be logged.
-    #[inline(always)]
-    pub fn guards_cells(&self) -> bool {
-        self.0.load(Relaxed) & Self::HOLDS_CELLS != 0
-    }
-
-    /// Notes that the cell has been logged.
-    #[inline]
-    pub fn disarm(&self) {
-        self.0.store(0, Relaxed);
-    }
-
-    #[inline(always)]
-    pub(super) fn arm(&self, holds_cells: bool) {
-        self.0.store(Self::ARMED | if holds_cells { Self::HOLDS_CELLS } else { 0 }, Relaxed);
     }
 }

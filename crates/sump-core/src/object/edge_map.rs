@@ -47,7 +47,8 @@ impl EdgeMap {
         self.with(offset, F::EDGE_MAP)
     }
 
-    pub(crate) const fn is_exact(self) -> bool {
+    /// Whether the map is all that a collector needs.
+    pub const fn is_exact(self) -> bool {
         !matches!(self.kind, Kind::Opaque)
     }
 

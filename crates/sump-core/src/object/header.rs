@@ -16,7 +16,7 @@ use std::ptr::NonNull;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use super::{Descriptor, Footprint};
-use crate::page::{Bitmap, Block, WORD};
+use crate::page::{Bitmap, Block, BlockKind, WORD};
 
 /// The rest of the header is the address of the object's copy. The other words in front of a
 /// header, and padding, have
@@ -159,6 +159,17 @@ impl Object {
         if header.gains_hash() { footprint.with_hash() } else { footprint }
     }
 
+    /// About how many steps a minor collection spends on the object, apart from its edges.
+    ///
+    /// # Safety
+    ///
+    /// The object is alive, and not forwarded.
+    pub(crate) unsafe fn copying_steps(self) -> usize {
+        // SAFETY: the caller's promise.
+        let footprint = unsafe { self.footprint(self.header()) };
+        if footprint.is_large() { 0 } else { footprint.bytes() / 256 }
+    }
+
     /// A number that stays the same for the object's life.
     ///
     /// # Safety
@@ -170,6 +181,10 @@ impl Object {
         unsafe {
             let header = self.header();
             if !header.has(HASHED) {
+                // The place reserved for its copy has no room for a hash, so the block stays.
+                if self.block().kind() == BlockKind::Relocating {
+                    self.block().set_kind(BlockKind::Old);
+                }
                 self.set_header(header.0.map_addr(|address| address | HASHED));
             }
             let stored = header.has(HAS_HASH).then(|| self.hash_word(header).read() >> 1);
@@ -263,6 +278,12 @@ pub struct Header(*mut u8);
 impl Header {
     /// A word that a scan of to-space skips.
     pub const PADDING: usize = FORWARDED;
+
+    /// Whether the word is zero, which ends the objects in a block that is not full.
+    #[inline(always)]
+    pub(crate) fn is_end(self) -> bool {
+        self.0.is_null()
+    }
 
     /// The object's copy, if it has been moved.
     #[inline(always)]

@@ -1,20 +1,37 @@
 //! What an object looks like in memory, and how its edges are found.
+//!
+//! Every type's tracing is compiled for three visitors: [`Scanner`], [`SlotScanner`] and
+//! [`Inspector`]. None of them decides anything: each only lists what it is given. So a type has
+//! three small functions however many collectors there are, and the loops that consume the lists
+//! can prefetch.
 
+mod cell_state;
+mod deferred;
 mod descriptor;
 mod edge;
 mod edge_map;
+mod forwarding;
 mod header;
+mod inspector;
 mod scanner;
+mod slot_scanner;
 mod std_impls;
 mod trace;
 mod visitor;
 
+pub use cell_state::{CellState, Epoch, Quiet};
+pub(crate) use deferred::Deferred;
 pub use descriptor::{Descriptor, Footprint, Plain, Shape};
-pub use edge::{CellState, EdgeWord, Slot};
+pub use edge::{EdgeWord, Slot};
 pub use edge_map::EdgeMap;
+#[cfg(all(test, loom))]
+pub(crate) use forwarding::CopyLock;
+pub(crate) use forwarding::{ForwardingTable, RelocationState};
+pub use forwarding::{is_suspect, resolve};
 pub use header::{Header, Object, POISON};
-pub(crate) use scanner::Deferred;
-pub use scanner::{Inspector, NamedEdge, Scanner, SlotScanner};
+pub use inspector::{Inspector, NamedEdge};
+pub use scanner::{Rules, Scanner};
+pub use slot_scanner::SlotScanner;
 pub use std_impls::Untraced;
 pub use trace::{Rebrand, Trace};
 pub use visitor::{Pieces, Visitor, VisitorMut};

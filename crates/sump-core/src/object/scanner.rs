@@ -1,30 +1,34 @@
-//! The three visitors that every type's tracing is compiled for.
-//!
-//! None of them decides anything: each only lists what it is given. So a type has three small
-//! tracing functions however many collectors there are, and the loops that consume the lists can
-//! prefetch.
+//! The visitor that lists targets, for marking.
 
-use std::ops::Range;
+use super::{CellState, Deferred, Descriptor, EdgeWord, Epoch, Object, Pieces, Slot, Visitor};
+use crate::os::prefetch;
 use std::ptr::NonNull;
 
-use super::{CellState, Descriptor, EdgeWord, Object, Pieces, Slot, Visitor, VisitorMut};
-use crate::os::prefetch;
-use crate::page::WORD;
-
-/// The most bytes of a sequence that are scanned in one go.
-const GRAIN_BYTES: usize = 4096;
+/// How a scanner treats cells that the program may be writing meanwhile.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Rules {
+    /// The cycle for which each cell is claimed, and so scanned once. Nothing if the program is
+    /// stopped throughout.
+    pub epoch: Option<Epoch>,
+    /// Whether to skip unarmed cells. In a heap with a nursery those may point into it, and the
+    /// barrier has already dealt with what they held.
+    pub only_armed: bool,
+    /// Whether to wait for a cell that another thread is scanning, as a writer must.
+    pub waits: bool,
+}
 
 /// Lists the targets of edges, for marking.
 pub struct Scanner {
     pub(crate) objects: Vec<Object>,
     pub(crate) deferred: Vec<Deferred>,
-    /// Inside a cell nothing is deferred, because the contents may move.
+    rules: Rules,
+    /// Inside a cell nothing is deferred, because the contents may move, and nothing is armed.
     in_cell: bool,
 }
 
 impl Scanner {
-    pub(crate) const fn new() -> Self {
-        Scanner { objects: Vec::new(), deferred: Vec::new(), in_cell: false }
+    pub(crate) const fn new(rules: Rules) -> Self {
+        Scanner { objects: Vec::new(), deferred: Vec::new(), rules, in_cell: false }
     }
 
     /// Lists the targets of an object's edges.
@@ -36,10 +40,13 @@ impl Scanner {
     pub(crate) unsafe fn scan(&mut self, object: Object, descriptor: &Descriptor) {
         // SAFETY: the caller's promise.
         unsafe {
-            match descriptor.scan {
-                Some(scan) => scan(object, self),
-                None => for_each_slot(object, descriptor.edges, |slot| self.member(slot.word())),
+            if let Some(scan) = descriptor.scan {
+                return scan(object, self);
             }
+            Slot::for_each(object, descriptor.edges & !descriptor.members, |slot| {
+                slot.word().published(false).inspect(|&target| self.edge(target));
+            });
+            Slot::for_each(object, descriptor.members, |slot| self.member(slot.word()));
         }
     }
 
@@ -49,43 +56,24 @@ impl Scanner {
     ///
     /// The objects that hold the sequences are alive, and have not moved.
     pub(crate) unsafe fn resume(&mut self) -> bool {
-        let Some(part) = Deferred::next_grain(&mut self.deferred) else { return false };
+        let Some(part) = self.deferred.pop() else { return false };
         // SAFETY: the caller's promise.
-        unsafe { (part.scan)(part.base, part.range, self) };
+        unsafe { part.resume(self, |this, rest| this.deferred.push(rest)) };
         true
     }
-}
 
-/// The unscanned part of a long sequence.
-pub(crate) struct Deferred<V = Scanner> {
-    base: NonNull<u8>,
-    range: Range<usize>,
-    grain: usize,
-    arming: bool,
-    scan: unsafe fn(NonNull<u8>, Range<usize>, &mut V),
-}
-
-// SAFETY: `Trace` allows tracing on another thread.
-unsafe impl Send for Deferred {}
-
-impl<V> Deferred<V> {
-    const fn grain<P: Pieces>() -> usize {
-        GRAIN_BYTES.div_ceil(P::BYTES)
+    /// Forgets where a scan was when it panicked.
+    pub(crate) fn leave_cells(&mut self) {
+        self.in_cell = false;
     }
 
-    /// Takes one grain off the last part, and leaves the rest in halves that can be stolen.
-    fn next_grain(parts: &mut Vec<Self>) -> Option<Self> {
-        let mut part = parts.pop()?;
-        while part.range.len() > part.grain {
-            let middle = part.range.start + part.range.len() / 2;
-            parts.push(Deferred { range: middle..part.range.end, ..part });
-            part.range.end = middle;
-        }
-        Some(part)
+    #[inline(always)]
+    fn needs_arming(&self) -> bool {
+        self.rules.only_armed && !self.in_cell
     }
 }
 
-// SAFETY: it reads edges and writes nothing.
+// SAFETY: it reads edges, and reads a cell's contents only while no one can write them.
 unsafe impl Visitor for Scanner {
     #[inline(always)]
     unsafe fn edge(&mut self, target: Object) {
@@ -94,218 +82,34 @@ unsafe impl Visitor for Scanner {
     }
 
     #[inline(always)]
-    fn cell(&mut self, _state: &CellState, contents: impl FnOnce(&mut Self)) {
-        let outer = std::mem::replace(&mut self.in_cell, true);
-        contents(self);
-        self.in_cell = outer;
-    }
-
-    #[inline(always)]
-    unsafe fn pieces<P: Pieces>(&mut self, base: NonNull<u8>, count: usize) {
-        let grain = Deferred::<Self>::grain::<P>();
-        if count > grain && !self.in_cell {
-            self.deferred.push(Deferred {
-                base,
-                range: 0..count,
-                grain,
-                arming: false,
-                scan: P::trace::<Self>,
-            });
-        } else {
-            // SAFETY: the caller's promise.
-            unsafe { P::trace(base, 0..count, self) }
-        }
-    }
-}
-
-/// Lists the slots that hold edges, for evacuation, and arms the cells that it passes.
-pub struct SlotScanner {
-    pub(crate) slots: Vec<Slot>,
-    pub(crate) deferred: Vec<Deferred<SlotScanner>>,
-    pub(crate) arming: bool,
-    saw_cell: bool,
-    /// Inside a cell nothing is deferred, because the cell must learn whether it holds others.
-    in_cell: bool,
-}
-
-impl SlotScanner {
-    pub(crate) const fn new() -> Self {
-        SlotScanner {
-            slots: Vec::new(),
-            deferred: Vec::new(),
-            arming: false,
-            saw_cell: false,
-            in_cell: false,
-        }
-    }
-
-    /// Scans one grain of a deferred sequence, if there is one.
-    ///
-    /// # Safety
-    ///
-    /// Nothing has touched the sequences since they were deferred.
-    pub(crate) unsafe fn resume(&mut self) -> bool {
-        let Some(part) = Deferred::next_grain(&mut self.deferred) else { return false };
-        self.arming = part.arming;
-        // SAFETY: the caller's promise.
-        unsafe { (part.scan)(part.base, part.range, self) };
-        true
-    }
-
-    /// Lists the slots of an object's edges, and arms its cells if `arming`.
-    ///
-    /// # Safety
-    ///
-    /// The object is alive and has this descriptor, and nothing refers to its value.
-    #[inline(always)]
-    pub(crate) unsafe fn scan(&mut self, object: Object, descriptor: &Descriptor, arming: bool) {
-        // SAFETY: the caller's promise.
-        unsafe {
-            if let Some(scan_slots) = descriptor.scan_slots {
-                self.arming = arming;
-                return scan_slots(object, self);
-            }
-            for_each_slot(object, descriptor.edges, |slot| {
-                if !slot.word().value().is_null() {
-                    self.slots.push(slot);
-                }
-            });
-            if arming {
-                for_each_slot(object, descriptor.members, |slot| slot.word().arm());
-            }
-        }
-    }
-
-    /// Arms an object's cells, and lists nothing.
-    ///
-    /// # Safety
-    ///
-    /// The object is whole and has this descriptor, and nothing refers to its value.
-    #[inline(always)]
-    pub(crate) unsafe fn arm(&mut self, object: Object, descriptor: &Descriptor) {
-        // SAFETY: the caller's promise.
-        unsafe {
-            if descriptor.scan_slots.is_none() {
-                return for_each_slot(object, descriptor.members, |slot| slot.word().arm());
-            }
-            self.scan(object, descriptor, true);
-            self.slots.clear();
-            while self.resume() {
-                self.slots.clear();
-            }
-        }
-    }
-}
-
-// SAFETY: it arms only cells that are nested in no other.
-unsafe impl VisitorMut for SlotScanner {
-    #[inline(always)]
-    unsafe fn edge(&mut self, slot: Slot) {
-        self.slots.push(slot);
-    }
-
-    #[inline(always)]
-    unsafe fn member(&mut self, slot: Slot) {
-        // SAFETY: the slot is in the value being traced.
-        let word = unsafe { slot.word() };
-        self.saw_cell = true;
-        if self.arming {
-            word.arm();
-        }
-        if !word.value().is_null() {
-            self.slots.push(slot);
-        }
+    unsafe fn member(&mut self, word: &EdgeWord) {
+        // SAFETY: the word holds null or an edge.
+        unsafe { word.published(self.needs_arming()).inspect(|&target| self.edge(target)) };
     }
 
     #[inline(always)]
     fn cell(&mut self, state: &CellState, contents: impl FnOnce(&mut Self)) {
-        let arming = std::mem::replace(&mut self.arming, false);
+        let claim = match self.rules.epoch {
+            Some(epoch) => match state.claim(epoch, self.needs_arming(), self.rules.waits) {
+                None => return,
+                claim => claim,
+            },
+            None => None,
+        };
         let outer = std::mem::replace(&mut self.in_cell, true);
-        self.saw_cell = false;
         contents(self);
-        if arming {
-            state.arm(self.saw_cell);
+        self.in_cell = outer;
+        if let Some(claim) = claim {
+            claim.finish();
         }
-        (self.arming, self.in_cell, self.saw_cell) = (arming, outer, true);
     }
 
     #[inline(always)]
     unsafe fn pieces<P: Pieces>(&mut self, base: NonNull<u8>, count: usize) {
-        let (grain, arming) = (Deferred::<Self>::grain::<P>(), self.arming);
-        if count > grain && !self.in_cell {
-            self.deferred.push(Deferred {
-                base,
-                range: 0..count,
-                grain,
-                arming,
-                scan: P::trace_mut,
-            });
-        } else {
+        match Deferred::if_long::<P>(base, count, P::trace) {
+            Some(part) if !self.in_cell => self.deferred.push(part),
             // SAFETY: the caller's promise.
-            unsafe { P::trace_mut(base, 0..count, self) }
+            _ => unsafe { P::trace(base, 0..count, self) },
         }
-    }
-}
-
-/// # Safety
-///
-/// The object's value has a word for each bit of `words`.
-#[inline(always)]
-unsafe fn for_each_slot(object: Object, mut words: u64, mut visit: impl FnMut(Slot)) {
-    while words != 0 {
-        // SAFETY: the caller's promise.
-        let word = unsafe { object.value().add(words.trailing_zeros() as usize * WORD) };
-        visit(Slot::of::<u8>(word.cast()));
-        words &= words - 1;
-    }
-}
-
-/// Lists edges with the names of their fields, for tools.
-pub struct Inspector {
-    edges: Vec<NamedEdge>,
-    field: &'static str,
-}
-
-/// An edge, and the innermost field that holds it.
-#[derive(Clone, Copy)]
-pub struct NamedEdge {
-    /// The field's name, or nothing for an object that has no fields.
-    pub field: &'static str,
-    /// The object that the edge points to.
-    pub target: Object,
-}
-
-impl Inspector {
-    pub(crate) const fn new() -> Self {
-        Inspector { edges: Vec::new(), field: "" }
-    }
-
-    /// The edges of `object`.
-    ///
-    /// # Safety
-    ///
-    /// The object is alive, and the program holds no reference into the heap.
-    pub(crate) unsafe fn edges_of(&mut self, object: Object) -> &[NamedEdge] {
-        self.edges.clear();
-        self.field = "";
-        // SAFETY: the caller's promise.
-        unsafe { (object.header().descriptor().inspect)(object, self) };
-        &self.edges
-    }
-}
-
-// SAFETY: it reads edges and writes nothing.
-unsafe impl Visitor for Inspector {
-    fn field(&mut self, name: &'static str) {
-        self.field = name;
-    }
-
-    unsafe fn edge(&mut self, target: Object) {
-        self.edges.push(NamedEdge { field: self.field, target });
-    }
-
-    unsafe fn weak(&mut self, word: &EdgeWord) {
-        // SAFETY: the word holds null or an edge.
-        unsafe { self.member(word) }
     }
 }

@@ -66,6 +66,12 @@ pub(crate) fn set_huge_pages(start: NonNull<u8>, bytes: usize, wanted: bool) {
     unsafe { libc::madvise(start.as_ptr().cast(), bytes, advice) };
 }
 
+/// Asks that this thread, when woken, not displace the one that woke it. A hint.
+pub(crate) fn yield_to_wakers() {
+    // SAFETY: zero is a valid value of the parameters, and the one that this policy needs.
+    unsafe { libc::sched_setscheduler(0, libc::SCHED_BATCH, &std::mem::zeroed()) };
+}
+
 /// The processor time that this thread has used, where the system can tell.
 pub fn thread_cpu_time() -> Option<Duration> {
     let mut time = std::mem::MaybeUninit::uninit();

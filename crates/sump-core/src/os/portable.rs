@@ -36,6 +36,9 @@ pub(crate) unsafe fn discard(_start: NonNull<u8>, _bytes: usize) {}
 /// The allocator takes no hints.
 pub(crate) fn set_huge_pages(_start: NonNull<u8>, _bytes: usize, _wanted: bool) {}
 
+/// The standard library has no scheduling hints.
+pub(crate) fn yield_to_wakers() {}
+
 /// The standard library has no clock for a thread's processor time.
 pub fn thread_cpu_time() -> Option<Duration> {
     None

@@ -54,6 +54,27 @@ impl Bitmap {
         self.0.iter().for_each(|group| group.store(0, Relaxed));
     }
 
+    /// Sets every bit that is clear in `other`, or every bit, while another thread may be setting
+    /// some. Returns how many that covers.
+    pub fn fill_gaps_of(&self, other: Option<&Bitmap>) -> usize {
+        let Some(other) = other else {
+            self.0.iter().for_each(|group| group.store(u64::MAX, Relaxed));
+            return BITS;
+        };
+        let gaps = self.0.iter().zip(&other.0).map(|(group, other)| (group, !other.load(Relaxed)));
+        let filled = gaps
+            .filter(|&(_, gap)| gap != 0)
+            .inspect(|&(group, gap)| _ = group.fetch_or(gap, Relaxed));
+        filled.map(|(_, gap)| gap.count_ones() as usize).sum()
+    }
+
+    /// Calls `visit` with each run of set bits, in order.
+    pub fn for_each_run(&self, mut visit: impl FnMut(Range<usize>)) {
+        let mut start = 0;
+        self.for_each_gap(|gap| visit(std::mem::replace(&mut start, gap.end)..gap.start));
+        visit(start..BITS);
+    }
+
     /// Moves the bits into `other`, and leaves this map clear. Returns the number of bits set and
     /// the length of the longest run of empty groups.
     pub fn move_into(&self, other: &Bitmap) -> (usize, usize) {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::ptr::NonNull;
-use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicPtr, AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use super::{BLOCK_BYTES, BLOCKS_PER_CHUNK, Bitmap, CHUNK_BYTES};
 
@@ -16,6 +16,8 @@ pub enum BlockKind {
     ToSpace,
     /// Being collected, but its survivors stay where they are.
     Retained,
+    /// Old, and chosen to be emptied while the program runs.
+    Relocating,
     /// Holds objects that no collection has seen.
     Eden,
     /// Holds objects that have survived a collection, and that the next one moves.
@@ -39,6 +41,8 @@ pub struct Block(pub(super) NonNull<u8>);
 
 // SAFETY: a handle gives safe access only to side tables, which are atomic.
 unsafe impl Send for Block {}
+// SAFETY: as above.
+unsafe impl Sync for Block {}
 
 impl Block {
     /// The block that holds `address`.
@@ -92,6 +96,13 @@ impl Block {
     fn use_count(&self) -> &AtomicU32 {
         // SAFETY: the counts follow the kinds.
         unsafe { &*self.chunk().add(BLOCKS_PER_CHUNK).cast::<AtomicU32>().add(self.index()) }
+    }
+
+    /// Where a block that is being relocated keeps the address of its forwarding table.
+    #[inline]
+    pub(crate) fn forwarding(&self) -> &AtomicPtr<()> {
+        // SAFETY: these take the place of block 0's live bits.
+        unsafe { &*self.chunk().add(BLOCK_BYTES).cast::<AtomicPtr<()>>().add(self.index()) }
     }
 
     /// A bit for each word of each object that the cycle in progress has reached.

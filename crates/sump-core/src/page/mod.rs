@@ -6,7 +6,7 @@
 //!
 //! ```text
 //! block 0       each block's kind and count of uses, then a mark bit for each word
-//! block 1       a live bit for each word: the marks of the last finished cycle
+//! block 1       each block's forwarding table, then a live bit for each word: the last cycle's marks
 //! blocks 2..64  objects
 //! ```
 
@@ -16,8 +16,8 @@ mod pool;
 
 pub use bitmap::Bitmap;
 pub use block::{Block, BlockKind};
-pub use pool::{Reservation, Span, trim};
-pub(crate) use pool::{acquire, release};
+pub use pool::{Reservation, Span, trim, trim_some};
+pub(crate) use pool::{acquire, needs_tending, prefault, release};
 
 /// The unit of allocation and of marking, in bytes.
 pub const WORD: usize = 8;

@@ -5,7 +5,6 @@
 
 use std::alloc::Layout;
 use std::collections::BTreeMap;
-use std::ops::Bound::{Excluded, Unbounded};
 use std::ops::Range;
 use std::ptr::NonNull;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -16,6 +15,10 @@ use crate::os;
 
 /// What stays warm with no reservation, so that short-lived heaps make no system calls.
 const ALWAYS_WARM: usize = 2 * CHUNK_BYTES;
+/// With fewer warm blocks than this, a helper thread warms more.
+const RUNNING_LOW: usize = BLOCKS_PER_CHUNK;
+/// How much of a large object's mapping is returned at a time.
+const RETIRED_A_STEP: usize = 4 * CHUNK_BYTES;
 /// How many chunks a request for several blocks looks at before it maps a new one.
 const SEARCH_LIMIT: usize = 32;
 const USABLE_BLOCKS: usize = BLOCKS_PER_CHUNK - TABLE_BLOCKS;
@@ -25,8 +28,7 @@ const CHUNK: Layout = match Layout::from_size_align(CHUNK_BYTES, CHUNK_BYTES) {
     Err(_) => unreachable!(),
 };
 
-static POOL: Mutex<Pool> =
-    Mutex::new(Pool { warm: FreeSet::new(), cold: FreeSet::new(), mapped_chunks: 0 });
+static POOL: Mutex<Pool> = Mutex::new(Pool::new());
 static RESERVED: AtomicUsize = AtomicUsize::new(0);
 
 /// Takes a block, or fails if the system has no memory left.
@@ -49,8 +51,59 @@ pub(crate) unsafe fn release(blocks: impl IntoIterator<Item = Block>) {
 
 /// Returns to the operating system the free memory that no heap has reserved.
 pub fn trim() {
-    let keep = ALWAYS_WARM.saturating_add(RESERVED.load(Relaxed)) / BLOCK_BYTES;
-    pool().trim(keep);
+    while trim_some() {}
+}
+
+/// Returns a few megabytes of it, and says whether there were any.
+pub fn trim_some() -> bool {
+    trim_some_above(&POOL, blocks_to_keep())
+}
+
+fn blocks_to_keep() -> usize {
+    ALWAYS_WARM.saturating_add(RESERVED.load(Relaxed)) / BLOCK_BYTES
+}
+
+/// System calls are made with the lock released, so that they hold up no allocation.
+fn trim_some_above(pool: &Mutex<Pool>, keep: usize) -> bool {
+    let Some(surplus) = lock(pool).take_surplus(keep) else { return false };
+    // SAFETY: the memory is free, and no longer in the pool.
+    unsafe {
+        match surplus {
+            Surplus::Chunk(chunk) => os::unmap(chunk.0, CHUNK),
+            Surplus::Blocks(chunk, mask) => {
+                chunk.discard(mask);
+                lock(pool).cold.insert(chunk, mask);
+            }
+            Surplus::Mapping(Retired { start, layout, resident }) => {
+                match resident.checked_sub(RETIRED_A_STEP) {
+                    Some(resident) => {
+                        os::discard(start.0.add(resident), RETIRED_A_STEP);
+                        lock(pool).retired.push(Retired { start, layout, resident });
+                    }
+                    None => os::unmap(start.0, layout),
+                }
+            }
+        }
+    }
+    true
+}
+
+/// Whether [`trim_some`] or [`prefault`] has anything to do.
+pub(crate) fn needs_tending() -> bool {
+    let pool = pool();
+    !pool.retired.is_empty() || !(RUNNING_LOW..=blocks_to_keep()).contains(&pool.warm.blocks)
+}
+
+/// Makes some blocks resident, if few are.
+pub(crate) fn prefault() {
+    let Some((chunk, mask)) = pool().take_cold_if_low() else { return };
+    for block in (0..BLOCKS_PER_CHUNK).filter(|index| mask >> index & 1 != 0) {
+        for offset in (0..BLOCK_BYTES).step_by(4096) {
+            // SAFETY: the block is free, and no longer in the pool.
+            unsafe { chunk.block(block).start().add(offset).write_volatile(0) };
+        }
+    }
+    pool().warm.insert(chunk, mask);
 }
 
 /// A heap's claim that it will soon reuse some free memory. It ends when dropped.
@@ -88,10 +141,10 @@ impl Span {
             return Some(Span { first: pool().acquire(blocks)?, blocks });
         }
         let layout = Self::own_mapping(blocks)?;
-        let mut pool = pool();
-        let start = pool.map(layout).or_else(|| {
-            pool.trim(0);
-            pool.map(layout)
+        let map = || pool().map(layout);
+        let start = map().or_else(|| {
+            while trim_some_above(&POOL, 0) {}
+            map()
         })?;
         os::set_huge_pages(start, layout.size(), true);
         Some(Span { first: Chunk(start).block(TABLE_BLOCKS), blocks })
@@ -121,14 +174,17 @@ impl Drop for Span {
         if self.blocks <= USABLE_BLOCKS {
             pool().warm.insert(chunk, run(self.first.index(), self.blocks));
         } else if let Some(layout) = Self::own_mapping(self.blocks) {
-            // SAFETY: `acquire` mapped this layout here, and the span was its only owner.
-            unsafe { os::unmap(chunk.0, layout) };
+            pool().retired.push(Retired { start: chunk, layout, resident: layout.size() });
         }
     }
 }
 
 fn pool() -> MutexGuard<'static, Pool> {
-    POOL.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&POOL)
+}
+
+fn lock(pool: &Mutex<Pool>) -> MutexGuard<'_, Pool> {
+    pool.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The mask of `count` adjacent blocks.
@@ -152,6 +208,21 @@ impl Chunk {
     fn of(block: Block) -> Chunk {
         // SAFETY: a mapping is never at address zero.
         Chunk(unsafe { NonNull::new_unchecked(block.chunk()) })
+    }
+
+    /// # Safety
+    ///
+    /// The blocks in `mask` are free.
+    unsafe fn discard(self, mut mask: u64) {
+        // Otherwise the kernel would fill the gaps in again, to make a huge page.
+        os::set_huge_pages(self.0, CHUNK_BYTES, false);
+        while mask != 0 {
+            let first = mask.trailing_zeros() as usize;
+            let count = (mask >> first).trailing_ones() as usize;
+            // SAFETY: the caller's promise.
+            unsafe { os::discard(self.block(first).start(), count * BLOCK_BYTES) };
+            mask &= !run(first, count);
+        }
     }
 
     fn block(self, index: usize) -> Block {
@@ -195,10 +266,29 @@ impl FreeSet {
 struct Pool {
     warm: FreeSet,
     cold: FreeSet,
+    /// The mappings of dead objects that no chunk could hold.
+    retired: Vec<Retired>,
     mapped_chunks: usize,
 }
 
+struct Retired {
+    start: Chunk,
+    layout: Layout,
+    /// The bytes at its start that have not been discarded.
+    resident: usize,
+}
+
+enum Surplus {
+    Chunk(Chunk),
+    Blocks(Chunk, u64),
+    Mapping(Retired),
+}
+
 impl Pool {
+    const fn new() -> Self {
+        Pool { warm: FreeSet::new(), cold: FreeSet::new(), retired: Vec::new(), mapped_chunks: 0 }
+    }
+
     fn acquire(&mut self, count: usize) -> Option<Block> {
         let (chunk, first) = self.find(count).or_else(|| Some((self.grow()?, TABLE_BLOCKS)))?;
         self.warm.remove(chunk, run(first, count));
@@ -230,42 +320,35 @@ impl Pool {
         Some(chunk)
     }
 
-    /// Reduces the warm blocks to `keep`. Whole chunks go first, since that breaks no huge page.
-    fn trim(&mut self, keep: usize) {
-        let mut below = None;
-        while self.warm.blocks > keep {
-            let mut rest = self.warm.masks.range((Unbounded, below.map_or(Unbounded, Excluded)));
-            let Some((&chunk, _)) =
-                rest.rfind(|&(&chunk, &mask)| mask | self.cold.mask(chunk) == ALL_USABLE)
-            else {
-                break;
-            };
-            self.warm.remove(chunk, ALL_USABLE);
-            self.cold.remove(chunk, ALL_USABLE);
-            self.mapped_chunks -= 1;
-            // SAFETY: `grow` mapped the chunk, and all of its blocks are free.
-            unsafe { os::unmap(chunk.0, CHUNK) };
-            below = Some(chunk);
+    fn take_cold_if_low(&mut self) -> Option<(Chunk, u64)> {
+        if self.warm.blocks >= RUNNING_LOW {
+            return None;
         }
-        while self.warm.blocks > keep
-            && let Some((&chunk, &mask)) = self.warm.masks.last_key_value()
-        {
-            self.cool(chunk, mask);
-        }
+        let chunk = self.cold.masks.keys().next().copied().or_else(|| self.grow())?;
+        let mask = self.cold.mask(chunk);
+        self.cold.remove(chunk, mask);
+        Some((chunk, mask))
     }
 
-    fn cool(&mut self, chunk: Chunk, mut mask: u64) {
-        self.warm.remove(chunk, mask);
-        self.cold.insert(chunk, mask);
-        // Otherwise the kernel would fill the gaps in again, to make a huge page.
-        os::set_huge_pages(chunk.0, CHUNK_BYTES, false);
-        while mask != 0 {
-            let first = mask.trailing_zeros() as usize;
-            let count = (mask >> first).trailing_ones() as usize;
-            // SAFETY: these blocks are free.
-            unsafe { os::discard(chunk.block(first).start(), count * BLOCK_BYTES) };
-            mask &= !run(first, count);
+    /// Takes out some memory beyond `keep` warm blocks. Whole chunks go first, since that breaks
+    /// no huge page.
+    fn take_surplus(&mut self, keep: usize) -> Option<Surplus> {
+        if let Some(retired) = self.retired.pop() {
+            return Some(Surplus::Mapping(retired));
         }
+        let (&last, &mask) =
+            self.warm.masks.last_key_value().filter(|_| self.warm.blocks > keep)?;
+        let is_empty =
+            |&(&chunk, &mask): &(&Chunk, &u64)| mask | self.cold.mask(chunk) == ALL_USABLE;
+        let Some((&chunk, _)) = self.warm.masks.iter().rev().take(8 * SEARCH_LIMIT).find(is_empty)
+        else {
+            self.warm.remove(last, mask);
+            return Some(Surplus::Blocks(last, mask));
+        };
+        self.warm.remove(chunk, ALL_USABLE);
+        self.cold.remove(chunk, ALL_USABLE);
+        self.mapped_chunks -= 1;
+        Some(Surplus::Chunk(chunk))
     }
 }
 
@@ -282,14 +365,18 @@ mod tests {
 
     #[test]
     fn trimming_unmaps_empty_chunks_before_it_breaks_up_used_ones() {
-        let mut pool = Pool { warm: FreeSet::new(), cold: FreeSet::new(), mapped_chunks: 0 };
-        let blocks: Vec<_> = (0..2 * USABLE_BLOCKS).map(|_| pool.acquire(1).unwrap()).collect();
+        let pool = Mutex::new(Pool::new());
+        let blocks: Vec<_> =
+            (0..2 * USABLE_BLOCKS).map(|_| lock(&pool).acquire(1).unwrap()).collect();
         for block in &blocks[1..] {
-            pool.warm.insert(Chunk::of(*block), run(block.index(), 1));
+            lock(&pool).warm.insert(Chunk::of(*block), run(block.index(), 1));
         }
-        pool.trim(USABLE_BLOCKS);
-        assert_eq!((pool.mapped_chunks, pool.warm.blocks), (1, USABLE_BLOCKS - 1));
-        pool.trim(0);
-        assert_eq!((pool.warm.blocks, pool.cold.blocks), (0, USABLE_BLOCKS - 1));
+        let trimmed_to = |keep| {
+            while trim_some_above(&pool, keep) {}
+            let pool = lock(&pool);
+            (pool.mapped_chunks, pool.warm.blocks, pool.cold.blocks)
+        };
+        assert_eq!(trimmed_to(USABLE_BLOCKS), (1, USABLE_BLOCKS - 1, 0));
+        assert_eq!(trimmed_to(0), (1, 0, USABLE_BLOCKS - 1));
     }
 }

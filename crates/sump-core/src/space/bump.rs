@@ -23,6 +23,8 @@ impl BumpSpace {
         footprint: Footprint,
     ) -> Option<Object> {
         let block = self.spare.pop().or_else(page::acquire)?;
+        // SAFETY: a buffer is free. This lets a walk find the end of its block's objects.
+        unsafe { buffer.seal() };
         block.count_use();
         block.set_kind(kind);
         self.blocks.push(block);
@@ -47,6 +49,11 @@ impl BumpSpace {
     /// No other space owns the block.
     pub unsafe fn adopt(&mut self, block: Block) {
         self.blocks.push(block);
+    }
+
+    /// Gives up every block in use, with its objects.
+    pub fn take_blocks(&mut self) -> impl Iterator<Item = Block> {
+        self.blocks.drain(..)
     }
 
     /// Empties the space after an evacuation. Each retained block passes to `adopt`; the others

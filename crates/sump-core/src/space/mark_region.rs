@@ -8,12 +8,15 @@
 //! reaches it, just before they are used.
 
 use std::ops::Range;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::{Freed, Region, Space};
+use super::census::Count;
+use super::{Census, Freed, Region, Space};
 use crate::object::{Footprint, Object};
 use crate::os::prefetch;
 use crate::page::{self, BLOCK_BYTES, Bitmap, Block, BlockKind, WORD};
+use crate::{Progress, Steps};
 
 /// A larger object that misses the current hole goes to a block of its own choosing, so that one
 /// such object does not skip many holes that small ones could fill.
@@ -26,21 +29,21 @@ const WORTH_SWEEPING: usize = BLOCK_BYTES / 32;
 /// Class `n > 0` has a hole of at least `2^(n-1)` bitmap groups.
 const CLASSES: usize = 7;
 
-#[derive(Clone, Copy)]
-struct Counted {
-    block: Block,
-    live_bytes: usize,
-}
-
 /// The mark-region space.
 #[derive(Default)]
 pub struct MarkRegionSpace {
     blocks: Vec<Block>,
     /// The blocks with holes that nothing has used since the census.
-    unswept: [Vec<Counted>; CLASSES],
+    unswept: [Vec<Count>; CLASSES],
+    unswept_bytes: usize,
     /// The unused holes of the block that small objects are filling, the next one last.
     small_holes: Vec<Region>,
     medium_holes: Vec<Region>,
+    /// While memory is marked as it is handed out, how much has been.
+    black_bytes: Option<usize>,
+    /// The census in progress, and how many of its blocks are back in `blocks` or freed.
+    filing: Option<(Arc<Census>, usize)>,
+    marked_bytes: isize,
 }
 
 impl MarkRegionSpace {
@@ -88,14 +91,20 @@ impl MarkRegionSpace {
     #[inline(never)]
     fn sweep_next(&mut self, class: usize, swept: &mut Duration) -> Option<()> {
         let holes = if class == 0 { &mut self.small_holes } else { &mut self.medium_holes };
-        if let Some(Counted { block, .. }) = self.unswept[class..].iter_mut().find_map(Vec::pop) {
+        if let Some(Count { block, live_bytes, .. }) =
+            self.unswept[class..].iter_mut().find_map(Vec::pop)
+        {
             let start = Instant::now();
-            for_each_hole(block, |hole| {
-                if hole.len() >= SMALLEST_HOLE {
-                    holes.push(hole);
+            block.live().for_each_gap(|gap| {
+                if gap.len() * WORD >= SMALLEST_HOLE {
+                    holes.push(Region::of_words(block, gap));
                 }
             });
             holes.reverse();
+            self.unswept_bytes -= BLOCK_BYTES - live_bytes;
+            if let Some(black_bytes) = &mut self.black_bytes {
+                *black_bytes += block.marks().fill_gaps_of(Some(block.live())) * WORD;
+            }
             *swept += start.elapsed();
         } else {
             let block = page::acquire()?;
@@ -114,62 +123,148 @@ impl MarkRegionSpace {
     /// No other space owns the block.
     pub unsafe fn adopt(&mut self, block: Block) {
         block.set_kind(BlockKind::Old);
-        block.marks().clear();
+        match &mut self.black_bytes {
+            Some(black_bytes) => *black_bytes += block.marks().fill_gaps_of(None) * WORD,
+            None => block.marks().clear(),
+        }
         self.blocks.push(block);
     }
 
-    /// Frees what is unmarked, clears the marks, and returns the live bytes.
+    /// Marks all memory as it is handed out, until the next census, so that new objects survive
+    /// a cycle at no cost to each. Buffers from before this call must not be used.
+    pub fn allocate_black(&mut self) {
+        self.forget_holes();
+        self.black_bytes = Some(0);
+    }
+
+    fn forget_holes(&mut self) {
+        self.small_holes.clear();
+        self.medium_holes.clear();
+    }
+
+    /// Starts to free what is unmarked. Other threads may count blocks of the result.
     ///
     /// # Safety
     ///
-    /// No unmarked object, and no buffer from this space, is used again.
-    pub unsafe fn census(&mut self, freed: Freed) -> usize {
+    /// No census is in progress. No unmarked object or buffer is used again.
+    pub unsafe fn begin_census(&mut self, freed: Freed) -> Arc<Census> {
         self.unswept.iter_mut().for_each(Vec::clear);
-        self.small_holes.clear();
-        self.medium_holes.clear();
-        let mut total = 0;
-        let empty = self.blocks.extract_if(.., |&mut block| {
-            let (words, empty_groups) = block.marks().move_into(block.live());
-            let live_bytes = words * WORD;
-            total += live_bytes;
-            block.set_kind(BlockKind::Old);
-            if freed == Freed::Poisoned {
-                // SAFETY: the caller's promise.
-                for_each_hole(block, |hole| unsafe { freed.apply(hole) });
-            }
-            if (1..=BLOCK_BYTES - WORTH_SWEEPING).contains(&live_bytes) {
-                self.unswept[class_of(empty_groups)].push(Counted { block, live_bytes });
-            }
-            live_bytes == 0
-        });
-        let empty: Vec<Block> = empty.collect();
+        self.unswept_bytes = 0;
+        self.forget_holes();
+        let room = Vec::with_capacity(self.blocks.len());
         // SAFETY: the caller's promise.
-        unsafe { page::release(empty) };
-        total
+        let census =
+            Arc::new(unsafe { Census::new(std::mem::replace(&mut self.blocks, room), freed) });
+        self.filing = Some((Arc::clone(&census), 0));
+        self.marked_bytes = -(self.black_bytes.take().unwrap_or(0) as isize);
+        census
     }
 
-    /// Right after a census, chooses the blocks that have at most `live_bytes` in use for
-    /// evacuation, if `worthwhile` agrees when told how many bytes that would free.
-    pub fn condemn(&mut self, live_bytes: usize, worthwhile: impl FnOnce(usize) -> bool) -> bool {
-        let sparse = |counted: &Counted| counted.live_bytes <= live_bytes;
-        let (blocks, moved) = (self.unswept.iter().flatten().filter(|counted| sparse(counted)))
-            .fold((0, 0), |(blocks, moved), counted| (blocks + 1, moved + counted.live_bytes));
-        if !worthwhile((blocks - moved.div_ceil(BLOCK_BYTES)) * BLOCK_BYTES) {
-            return false;
+    /// Frees the counted blocks that are empty, and makes the others' holes available. If `assist`,
+    /// also counts those that no other thread has.
+    pub fn advance_census(&mut self, assist: bool, steps: &mut Steps) -> Progress {
+        let Some((census, filed)) = &mut self.filing else { return Progress::Done };
+        while *filed < census.blocks.len() {
+            if !steps.remain() {
+                return Progress::Working;
+            }
+            let Some(count) = census.get(*filed) else {
+                // SAFETY: this is the census's space.
+                if assist && unsafe { census.count_some(steps) } {
+                    continue;
+                }
+                return Progress::Waiting;
+            };
+            *filed += 1;
+            self.marked_bytes += count.live_bytes as isize;
+            if count.live_bytes == 0 {
+                // SAFETY: the promise of `begin_census`.
+                unsafe { page::release([count.block]) };
+                steps.spend(4);
+                continue;
+            }
+            self.blocks.push(count.block);
+            if count.live_bytes <= BLOCK_BYTES - WORTH_SWEEPING {
+                self.unswept[class_of(count.empty_groups)].push(count);
+                self.unswept_bytes += BLOCK_BYTES - count.live_bytes;
+            }
+            steps.spend(1);
         }
-        for class in &mut self.unswept {
-            for counted in class.extract_if(.., |counted| sparse(counted)) {
-                counted.block.set_kind(BlockKind::FromSpace);
+        self.filing = None;
+        Progress::Done
+    }
+
+    /// The bytes in objects that the last finished census found marked by the trace.
+    pub fn marked_bytes(&self) -> usize {
+        self.marked_bytes as usize
+    }
+
+    /// Withdraws from allocation the unswept blocks that have at most `live_bytes` in use, gives
+    /// them `kind` and returns them, if emptying them would free at least `worthwhile` bytes.
+    pub fn condemn(&mut self, live_bytes: usize, worthwhile: usize, kind: BlockKind) -> Vec<Block> {
+        if self.unswept_bytes < worthwhile {
+            return Vec::new();
+        }
+        let is_sparse = |count: &Count| count.live_bytes <= live_bytes;
+        let sparse = self.unswept.iter().flatten().filter(|count| is_sparse(count));
+        let (blocks, moved) =
+            sparse.fold((0, 0), |sums, count| (sums.0 + 1, sums.1 + count.live_bytes));
+        if (blocks - moved.div_ceil(BLOCK_BYTES)) * BLOCK_BYTES < worthwhile {
+            return Vec::new();
+        }
+        self.unswept_bytes -= blocks * BLOCK_BYTES - moved;
+        let sparse = self
+            .unswept
+            .iter_mut()
+            .flat_map(|class| class.extract_if(.., |count| is_sparse(count)));
+        sparse.map(|count| count.block).inspect(|block| block.set_kind(kind)).collect()
+    }
+
+    /// The number of blocks, outside a census.
+    pub fn block_count(&self) -> usize {
+        self.blocks.len()
+    }
+
+    /// Clears the marks of some of the first `unvisited` blocks, and returns whether none are left.
+    /// If `relocated`, blocks of kind `Relocating` are freed instead.
+    ///
+    /// # Safety
+    ///
+    /// No cycle is in progress. If `relocated`, nothing points into those blocks.
+    pub unsafe fn unmark(
+        &mut self,
+        unvisited: &mut usize,
+        relocated: Option<Freed>,
+        steps: &mut Steps,
+    ) -> bool {
+        while *unvisited > 0 && steps.remain() {
+            *unvisited -= 1;
+            steps.spend(8);
+            let block = self.blocks[*unvisited];
+            match relocated {
+                // SAFETY: the caller's promise.
+                Some(freed) if block.kind() == BlockKind::Relocating => unsafe {
+                    freed.apply(Region::of(block));
+                    page::release([self.blocks.swap_remove(*unvisited)]);
+                },
+                _ => block.marks().clear(),
             }
         }
-        true
+        *unvisited == 0
     }
 
     /// The bytes in holes that allocation has not reached.
     pub fn free_bytes(&self) -> usize {
-        let unswept = self.unswept.iter().flatten().map(|block| BLOCK_BYTES - block.live_bytes);
         let swept = self.small_holes.iter().chain(&self.medium_holes).map(|hole| hole.len());
-        unswept.chain(swept).sum()
+        self.unswept_bytes + swept.sum::<usize>()
+    }
+
+    fn owned(&self) -> impl Iterator<Item = Block> {
+        self.blocks.iter().chain(self.unfiled()).copied()
+    }
+
+    fn unfiled(&self) -> &[Block] {
+        self.filing.as_ref().map_or(&[], |(census, filed)| &census.blocks[*filed..])
     }
 }
 
@@ -177,28 +272,19 @@ fn class_of(empty_groups: usize) -> usize {
     empty_groups.checked_ilog2().map_or(0, |log| log as usize + 1)
 }
 
-#[inline]
-fn for_each_hole(block: Block, mut visit: impl FnMut(Region)) {
-    block.live().for_each_gap(|gap| {
-        // SAFETY: the gap is inside the block.
-        let start = unsafe { block.start().add(gap.start * WORD) };
-        visit(Region::new(start, (gap.end - gap.start) * WORD));
-    });
-}
-
 impl Space for MarkRegionSpace {
     fn committed_bytes(&self) -> usize {
-        self.blocks.len() * BLOCK_BYTES
+        (self.blocks.len() + self.unfiled().len()) * BLOCK_BYTES
     }
 
     fn extents(&self, extents: &mut Vec<Range<usize>>) {
-        extents.extend(self.blocks.iter().map(|block| block.addresses()));
+        extents.extend(self.owned().map(Block::addresses));
     }
 }
 
 impl Drop for MarkRegionSpace {
     fn drop(&mut self) {
         // SAFETY: the space owns its blocks, and its objects end with it.
-        unsafe { page::release(self.blocks.drain(..)) };
+        unsafe { page::release(self.owned()) };
     }
 }

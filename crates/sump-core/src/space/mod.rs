@@ -1,12 +1,14 @@
 //! The spaces that objects live in. Each owns its memory, and releases it when dropped.
 
 mod bump;
+mod census;
 mod large;
 mod mark_region;
 mod marks;
 mod region;
 
 pub use bump::BumpSpace;
+pub use census::Census;
 pub use large::LargeSpace;
 pub use mark_region::MarkRegionSpace;
 pub use marks::{Exclusive, MarkAccess, Shared, is_marked, mark};

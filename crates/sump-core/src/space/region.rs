@@ -27,8 +27,19 @@ impl Region {
         Region { start: start.as_ptr(), end: start.addr().get() + bytes }
     }
 
-    pub(crate) fn of(block: Block) -> Region {
+    /// All of a block.
+    pub fn of(block: Block) -> Region {
         Region::new(block.start(), BLOCK_BYTES)
+    }
+
+    /// Some words of a block.
+    #[inline]
+    pub(crate) fn of_words(block: Block, words: std::ops::Range<usize>) -> Region {
+        // SAFETY: the words are inside the block.
+        Region::new(
+            unsafe { block.start().add(words.start * WORD) },
+            (words.end - words.start) * WORD,
+        )
     }
 
     /// The least region in which [`next_object`](Self::next_object) finds `object`.
@@ -93,6 +104,19 @@ impl Region {
         }
     }
 
+    /// Ends the objects of a block at this, its free rest.
+    ///
+    /// # Safety
+    ///
+    /// The region is free.
+    #[inline]
+    pub unsafe fn seal(self) {
+        if !self.is_empty() {
+            // SAFETY: the caller's promise.
+            unsafe { self.start.cast::<usize>().write(0) };
+        }
+    }
+
     /// Takes the first object off a region that is filled with objects and padding.
     ///
     /// # Safety
@@ -105,6 +129,10 @@ impl Region {
             unsafe {
                 let object = Object::at(NonNull::new_unchecked(self.start));
                 let header = object.header();
+                if header.is_end() {
+                    self.start = self.start.with_addr(self.end);
+                    break;
+                }
                 if header.is_descriptor() {
                     self.start = self.start.add(object.footprint(header).size);
                     return Some((object, header.descriptor()));

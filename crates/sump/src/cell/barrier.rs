@@ -1,4 +1,5 @@
-//! The write barrier: one test inline, and a call for the first write to an armed cell.
+//! The write barrier: one test inline, and a call for the first write to an armed cell, or to one
+//! that a cycle has yet to scan.
 
 use std::ptr::NonNull;
 
@@ -31,15 +32,16 @@ pub(super) unsafe trait Guarded<'gc> {
     ///
     /// # Safety
     ///
-    /// As for [`parts`](Self::parts), and the contents are not being written.
+    /// As for [`parts`](Self::parts), and the visitor claims the cell if it may be written.
     #[inline(always)]
     unsafe fn trace_cell<V: Visitor>(base: NonNull<u8>, index: usize, visitor: &mut V) {
         if Self::TRACED {
             // SAFETY: the caller's promise.
-            let (state, contents) = unsafe { Self::parts(base, index) };
-            visitor.cell(state, |visitor| {
-                // SAFETY: the caller's promise.
-                unsafe { &*contents }.iter().for_each(|part| Trace::trace(part, visitor));
+            visitor.cell(unsafe { Self::parts(base, index) }.0, |visitor| {
+                // SAFETY: the caller's promise. Only now can a card's extent not change.
+                unsafe { &*Self::parts(base, index).1 }
+                    .iter()
+                    .for_each(|part| Trace::trace(part, visitor));
             });
         }
     }
@@ -72,8 +74,8 @@ pub(super) unsafe trait Guarded<'gc> {
     unsafe fn before_write(m: Mutator<'gc>, base: NonNull<u8>, index: usize) {
         // SAFETY: the caller's promise. Only the heap of the contents' brand arms them.
         unsafe {
-            if Self::TRACED && Self::parts(base, index).0.is_armed() {
-                Self::log(m.state(), base, index);
+            if Self::TRACED && !Self::parts(base, index).0.is(m.state().snapshot.quiet()) {
+                Self::slow_path(m.state(), base, index);
             }
         }
     }
@@ -88,21 +90,28 @@ pub(super) unsafe trait Guarded<'gc> {
         // SAFETY: as for `before_write`.
         unsafe {
             if Self::TRACED && Self::parts(base, index).0.guards_cells() {
-                Self::log(m.state(), base, index);
+                Self::slow_path(m.state(), base, index);
             }
         }
     }
 
     /// # Safety
     ///
-    /// As for [`parts`](Self::parts), and `heap` armed the cell.
+    /// As for [`parts`](Self::parts), and the contents have `heap`'s brand.
     #[cold]
-    unsafe fn log(heap: &HeapState, base: NonNull<u8>, index: usize) {
-        // SAFETY: the caller's promise.
+    unsafe fn slow_path(heap: &HeapState, base: NonNull<u8>, index: usize) {
+        // SAFETY: the caller's promise. A cell that is being written has been scanned already.
         unsafe {
-            Self::parts(base, index).0.disarm();
-            heap.writes.log_cell(LoggedCell { base, index, scan: Self::trace_cell_mut });
+            let state = Self::parts(base, index).0;
+            if heap.snapshot.is_marking() {
+                heap.snapshot.shade_cell(|scanner| Self::trace_cell(base, index, scanner));
+            }
+            if state.is_armed() {
+                heap.writes.log_cell(LoggedCell { base, index, scan: Self::trace_cell_mut });
+            }
+            state.settle(heap.snapshot.quiet());
         }
+        heap.after_barrier();
     }
 }
 
@@ -114,15 +123,23 @@ pub(super) unsafe trait Guarded<'gc> {
 #[inline(always)]
 pub(super) unsafe fn before_member_write(m: Mutator<'_>, slot: Slot) {
     #[inline(never)]
-    unsafe fn log(heap: &HeapState, slot: Slot) {
+    unsafe fn slow_path(heap: &HeapState, slot: Slot) {
         // SAFETY: only the heap of a member's brand arms it.
-        unsafe { heap.writes.log_member(slot) }
+        unsafe {
+            if heap.snapshot.is_marking() {
+                heap.snapshot.shade_member(slot.word());
+            }
+            if slot.word().is_armed() {
+                heap.writes.log_member(slot);
+            }
+        }
+        heap.after_barrier();
     }
 
     // SAFETY: the caller's promise.
     unsafe {
-        if slot.word().is_armed() {
-            log(m.state(), slot);
+        if m.state().snapshot.watches(slot.word()) {
+            slow_path(m.state(), slot);
         }
     }
 }

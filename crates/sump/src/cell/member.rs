@@ -47,7 +47,8 @@ impl<'gc, T: ?Sized> Member<'gc, T> {
     /// The target.
     #[inline(always)]
     pub fn get(&self) -> Option<Gc<'gc, T>> {
-        let value = NonNull::new(self.word().value())?;
+        // SAFETY: the word holds null or an edge, and a member stays on its heap's thread.
+        let value = unsafe { self.word().load() }?;
         let mut pointer = MaybeUninit::<NonNull<T>>::uninit();
         // SAFETY: both halves of a member that is not null come from a `Gc`, and the collector
         // has kept the address up to date.

@@ -200,7 +200,7 @@ macro_rules! trace_cell {
 
             #[inline]
             fn trace<V: Visitor>(&self, visitor: &mut V) {
-                // SAFETY: the base is this cell, and no visitor runs while it is written.
+                // SAFETY: the base is this cell, and a visitor that runs beside the program claims it.
                 unsafe { Self::trace_cell(NonNull::from(self).cast(), 0, visitor) }
             }
 

@@ -11,13 +11,18 @@ use sump_core::object::{Footprint, Object};
 use sump_core::page::BlockKind;
 use sump_core::space::{BumpSpace, LargeSpace, Region, Space};
 
-use super::{Algorithm, Context, Event, Family, Outcome, Properties, Request};
+use super::{Algorithm, Context, Event, Family, Outcome, Properties, Request, Settings};
 
 pub(super) const FAMILY: Family = Family {
     name: "copying",
-    properties: Properties { frees_garbage: true, frees_cycles: true, moves_objects: true },
-    has_nursery: false,
-    create: || Box::<Copying>::default(),
+    properties: Properties {
+        frees_garbage: true,
+        frees_cycles: true,
+        moves_objects: true,
+        bounds_pauses: false,
+    },
+    lists_new_roots: false,
+    create: |_| Box::<Copying>::default(),
 };
 
 /// Copying an object costs more than marking it, so collections are further apart.
@@ -31,8 +36,8 @@ struct Copying {
 }
 
 impl Algorithm for Copying {
-    fn first_budget(&self, limit: usize) -> usize {
-        GOAL.headroom(0, limit)
+    fn first_budget(&self, settings: &Settings) -> usize {
+        GOAL.headroom(0, settings.limit)
     }
 
     fn allocate(

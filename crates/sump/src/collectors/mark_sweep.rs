@@ -8,28 +8,31 @@ use std::time::Duration;
 
 use sump_core::gc::HeapGoal;
 use sump_core::object::{Footprint, Object};
-use sump_core::space::{LargeSpace, MarkRegionSpace, Region, Space};
+use sump_core::space::{Region, Space};
 
-use super::{Algorithm, Context, Event, Family, Outcome, Properties, Request};
+use super::parts::{Mature, Style};
+use super::{Algorithm, Context, Event, Family, Outcome, Properties, Request, Settings};
 
 pub(super) const FAMILY: Family = Family {
     name: "mark-sweep",
-    properties: Properties { frees_garbage: true, frees_cycles: true, moves_objects: false },
-    has_nursery: false,
-    create: || Box::<MarkSweep>::default(),
+    properties: Properties {
+        frees_garbage: true,
+        frees_cycles: true,
+        moves_objects: false,
+        bounds_pauses: false,
+    },
+    lists_new_roots: false,
+    create: |settings| Box::new(MarkSweep(Mature::new(GOAL, STYLE, settings))),
 };
 
 const GOAL: HeapGoal = HeapGoal { growth_percent: 100 };
+const STYLE: Style = Style { has_helper: false, is_armed: false };
 
-#[derive(Default)]
-struct MarkSweep {
-    small: MarkRegionSpace,
-    large: LargeSpace,
-}
+struct MarkSweep(Mature);
 
 impl Algorithm for MarkSweep {
-    fn first_budget(&self, limit: usize) -> usize {
-        GOAL.headroom(0, limit)
+    fn first_budget(&self, _settings: &Settings) -> usize {
+        self.0.pacer.headroom()
     }
 
     fn allocate(
@@ -38,32 +41,22 @@ impl Algorithm for MarkSweep {
         footprint: Footprint,
         paused: &mut Duration,
     ) -> Option<Object> {
-        if footprint.is_large() {
-            return self.large.allocate(footprint);
-        }
-        self.small.refill(buffer, footprint, paused)
+        self.0.allocate(buffer, footprint, paused)
     }
 
     unsafe fn collect(&mut self, cx: &mut Context<'_>, _request: Request) -> Outcome {
-        *cx.buffer = Region::EMPTY;
-        // SAFETY: this is a safepoint, and only what the trace did not reach is freed.
-        let live_bytes = unsafe {
-            cx.mark_and_destroy();
-            self.large.sweep(cx.settings.freed());
-            self.small.census(cx.settings.freed()) + self.large.old_bytes()
-        };
-        let budget =
-            GOAL.headroom(live_bytes.saturating_add(cx.external_bytes()), cx.settings.limit);
-        let working_set = budget.saturating_sub(self.small.free_bytes());
-        Outcome { event: Event::Major, live_bytes, budget, working_set }
+        self.0.absorb(cx, |_| {});
+        // SAFETY: the caller's promise.
+        unsafe { self.0.collect_all(cx) };
+        let (live_bytes, budget) = (self.0.bytes(), self.0.pacer.headroom());
+        Outcome { event: Event::Major, live_bytes, budget, working_set: self.0.working_set(cx) }
     }
 
     fn spaces(&self, visit: &mut dyn FnMut(&dyn Space)) {
-        visit(&self.small);
-        visit(&self.large);
+        self.0.spaces(visit);
     }
 
     fn free_bytes(&self) -> usize {
-        self.small.free_bytes()
+        self.0.small.free_bytes()
     }
 }

@@ -1,17 +1,23 @@
 //! The collectors. Each is one module that composes the spaces and parts of `sump-core`.
 
 mod algorithm;
+mod colored;
+mod concurrent;
+mod context;
 mod copying;
 mod generational;
+mod incremental;
 mod mark_sweep;
 mod none;
+mod parts;
+mod settings;
 
 use std::fmt;
 use std::str::FromStr;
 
-pub(crate) use algorithm::{
-    Algorithm, Context, Counters, Event, Family, Outcome, Request, Settings, Usage,
-};
+pub(crate) use algorithm::{Algorithm, Event, Family, Outcome, Request};
+pub(crate) use context::{Context, Counters, Usage};
+pub(crate) use settings::Settings;
 
 /// A family of garbage collector. The same compiled types run on all of them.
 ///
@@ -35,12 +41,25 @@ pub enum Collector {
     Copying,
     /// Frees nothing until the heap drops.
     None,
+    /// Marks and sweeps in short slices, with no thread, and never moves an object.
+    Incremental,
+    /// Marks and sweeps on a background thread, and never moves an object.
+    Concurrent,
+    /// The same, and compacts while the program runs, with coloured pointers and a load barrier.
+    Colored,
 }
 
 impl Collector {
     /// Every collector, the default first.
-    pub const ALL: &[Collector] =
-        &[Collector::Generational, Collector::MarkSweep, Collector::Copying, Collector::None];
+    pub const ALL: &[Collector] = &[
+        Collector::Generational,
+        Collector::MarkSweep,
+        Collector::Copying,
+        Collector::None,
+        Collector::Incremental,
+        Collector::Concurrent,
+        Collector::Colored,
+    ];
 
     pub(crate) const fn family(self) -> &'static Family {
         match self {
@@ -48,6 +67,9 @@ impl Collector {
             Collector::MarkSweep => &mark_sweep::FAMILY,
             Collector::Copying => &copying::FAMILY,
             Collector::None => &none::FAMILY,
+            Collector::Incremental => &incremental::FAMILY,
+            Collector::Concurrent => &concurrent::FAMILY,
+            Collector::Colored => &colored::FAMILY,
         }
     }
 
@@ -72,6 +94,8 @@ pub struct Properties {
     pub frees_cycles: bool,
     /// An object's address may change at a safepoint.
     pub moves_objects: bool,
+    /// Work is split so that pauses keep near the [goal](crate::HeapBuilder::pause_goal).
+    pub bounds_pauses: bool,
 }
 
 impl fmt::Display for Collector {

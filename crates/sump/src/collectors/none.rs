@@ -6,13 +6,18 @@ use sump_core::object::{Footprint, Object};
 use sump_core::page::BlockKind;
 use sump_core::space::{BumpSpace, LargeSpace, Region, Space};
 
-use super::{Algorithm, Context, Event, Family, Outcome, Properties, Request};
+use super::{Algorithm, Context, Event, Family, Outcome, Properties, Request, Settings};
 
 pub(super) const FAMILY: Family = Family {
     name: "none",
-    properties: Properties { frees_garbage: false, frees_cycles: false, moves_objects: false },
-    has_nursery: false,
-    create: || Box::<NoCollection>::default(),
+    properties: Properties {
+        frees_garbage: false,
+        frees_cycles: false,
+        moves_objects: false,
+        bounds_pauses: false,
+    },
+    lists_new_roots: false,
+    create: |_| Box::<NoCollection>::default(),
 };
 
 #[derive(Default)]
@@ -22,7 +27,7 @@ struct NoCollection {
 }
 
 impl Algorithm for NoCollection {
-    fn first_budget(&self, _limit: usize) -> usize {
+    fn first_budget(&self, _settings: &Settings) -> usize {
         usize::MAX
     }
 

@@ -69,11 +69,6 @@ impl Allocator {
         self.limit.saturating_sub(self.live()).saturating_sub(self.external_bytes())
     }
 
-    /// Whether enough has been allocated for an early collection to be worth its cost.
-    pub fn has_spent_a_share(&self) -> bool {
-        self.recent.saturating_add(self.whole_budget - self.budget) > self.whole_budget / 8
-    }
-
     /// Counts external bytes if the limit allows, and returns their total.
     pub fn charge(&mut self, bytes: usize) -> Option<Rc<Cell<usize>>> {
         if bytes > self.room() {
@@ -91,7 +86,13 @@ impl Allocator {
     }
 
     pub fn usage(&self) -> Usage {
-        Usage { survived: self.survived, allocated: self.recent }
+        let spent = self.recent.saturating_add(self.whole_budget - self.budget);
+        Usage {
+            survived: self.survived,
+            allocated: self.recent,
+            external: self.external_bytes(),
+            has_spent_a_share: spent > self.whole_budget / 8,
+        }
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 use std::num::NonZero;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use super::error::BuildFault;
 use super::{BuildError, Heap, HeapState, environment};
@@ -23,6 +24,7 @@ use crate::report::Log;
 pub struct HeapBuilder {
     collector: Option<Collector>,
     limit: Option<usize>,
+    pause_goal: Option<Duration>,
     stress: Option<bool>,
     log: Option<PathBuf>,
     marking_threads: Option<usize>,
@@ -30,6 +32,7 @@ pub struct HeapBuilder {
 
 impl HeapBuilder {
     const MOST_THREADS: usize = 256;
+    const PAUSE_GOAL: Duration = Duration::from_millis(1);
 
     /// The collector. Variable: `SUMP_COLLECTOR`. Default: [`Collector::Generational`].
     pub fn collector(mut self, collector: Collector) -> Self {
@@ -49,6 +52,17 @@ impl HeapBuilder {
         self
     }
 
+    /// The longest that a collector which [bounds its pauses](crate::Properties::bounds_pauses)
+    /// should stop the program. Not zero. Default: 1 ms.
+    ///
+    /// It sets the length of slices and the size of the nursery, so a longer goal gives more
+    /// throughput. Keeping within the limit comes first, and a call that allocates megabytes may
+    /// pay for them in one pause.
+    pub fn pause_goal(mut self, goal: Duration) -> Self {
+        self.pause_goal = Some(goal);
+        self
+    }
+
     /// Whether to collect at every safepoint, overwrite freed memory and verify the heap. Very
     /// slow; for tests. Variable: `SUMP_STRESS=1`.
     pub fn stress(mut self, stress: bool) -> Self {
@@ -63,7 +77,8 @@ impl HeapBuilder {
     }
 
     /// The threads that mark a large heap, the heap's own included: 1 to 256. Default: one for
-    /// each core, up to 8.
+    /// each core, up to 8. Marking beside the program uses one of them, and with 1 the heap starts
+    /// no thread at all.
     pub fn marking_threads(mut self, threads: usize) -> Self {
         self.marking_threads = Some(threads);
         self
@@ -78,12 +93,20 @@ impl HeapBuilder {
             Some(threads) => return Err(BuildFault::Threads(threads, Self::MOST_THREADS).into()),
             None => None,
         };
+        let pause_goal = self.pause_goal.unwrap_or(Self::PAUSE_GOAL);
+        if pause_goal.is_zero() {
+            return Err(BuildFault::PauseGoal.into());
+        }
         let file = match self.log {
             Some(path) => Some(environment::open_log("the log", &path)?),
             None => environment::log()?,
         };
-        let settings =
-            Settings { limit: self.limit.unwrap_or(usize::MAX), stress, marking_threads };
+        let settings = Settings {
+            limit: self.limit.unwrap_or(usize::MAX),
+            pause_goal,
+            stress,
+            marking_threads,
+        };
         let log = file.map(|file| Log::start(file, collector));
         Ok(Heap { state: Box::new(HeapState::new(collector, settings, log)) })
     }

@@ -73,6 +73,7 @@ pub(super) enum BuildFault {
     Stress(OsString),
     Log { setting: &'static str, path: PathBuf, error: Arc<io::Error> },
     Threads(usize, usize),
+    PauseGoal,
 }
 
 impl From<BuildFault> for BuildError {
@@ -90,6 +91,9 @@ impl fmt::Display for BuildError {
             }
             BuildFault::Log { setting, path, error } => {
                 write!(f, "{setting}: cannot append to {path:?}: {error}; name a writable file")
+            }
+            BuildFault::PauseGoal => {
+                f.write_str("the pause goal is zero; choose a longer one, such as 1 ms")
             }
             BuildFault::Threads(threads, most) => {
                 write!(f, "cannot mark on {threads} threads; choose from 1 to {most}")

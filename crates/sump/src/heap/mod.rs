@@ -23,6 +23,7 @@ pub use mutator::Mutator;
 pub use shared::SharedHeap;
 pub(crate) use state::HeapState;
 
+use crate::collectors::Request;
 use crate::{Collector, Stats, VerifyError};
 
 /// A garbage-collected heap, which belongs to one thread.
@@ -78,7 +79,25 @@ impl Heap {
     /// An object whose last root is dropped by one of the destructors goes in a later collection.
     pub fn collect(&mut self) {
         // SAFETY: `self` is exclusively borrowed, so no `mutate` call is in progress.
-        unsafe { self.state.collect() }
+        unsafe { self.state.collect(Request::Complete) }
+    }
+
+    /// Starts a collection of the whole heap and returns, as when much has just become garbage.
+    ///
+    /// Later safepoints and [`collect_for`](Self::collect_for) carry it on. A collector that does
+    /// not [bound its pauses](crate::Properties::bounds_pauses) collects at once.
+    pub fn start_collection(&mut self) {
+        // SAFETY: `self` is exclusively borrowed, so no `mutate` call is in progress.
+        unsafe { self.state.collect(Request::Start) }
+    }
+
+    /// For sump's own tests: starts a cycle that only this advances, or does some `steps` of one
+    /// of its phases, and returns the phase that comes next.
+    #[doc(hidden)]
+    pub fn __step(&mut self, steps: usize) -> &'static str {
+        // SAFETY: `self` is exclusively borrowed, so no `mutate` call is in progress.
+        unsafe { self.state.collect(Request::Step(steps)) };
+        self.state.phase()
     }
 
     /// Does collection work that is expected to fit in `time`, such as the rest of a frame, so that

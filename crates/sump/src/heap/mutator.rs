@@ -2,7 +2,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ptr::NonNull;
 
-use sump_core::object::{Descriptor, Plain, Shape};
+use sump_core::object::{Descriptor, Plain, Shape, is_suspect};
 use sump_core::space::Region;
 
 use super::error::Refusal;
@@ -96,6 +96,8 @@ impl<'gc> Mutator<'gc> {
                 self.state.destructors.register(object);
             }
         }
+        // SAFETY: objects are aligned to words. This spares a new pointer the load barrier's test.
+        unsafe { std::hint::assert_unchecked(!is_suspect(object.value().as_ptr())) };
         Ok(object.value())
     }
 }

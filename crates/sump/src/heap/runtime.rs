@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 use std::rc::Rc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use sump_core::gc::{self, RootTable};
 use sump_core::object::{Footprint, Object};
@@ -15,16 +15,13 @@ use crate::collectors::{Algorithm, Context, Counters, Event, Request, Settings};
 use crate::report::{Elapsed, Log, Stopwatch};
 use crate::{Collector, Pauses, Stats, VerifyError};
 
-/// What tracing is taken to cost when deciding whether a whole collection fits in idle time.
-const WORST_NANOS_A_BYTE: u128 = 2;
-
 /// Why the program has stopped.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Cause {
     /// A `mutate` call has ended with work due.
     Safepoint,
-    /// It called `collect`.
-    Program,
+    /// It has asked for this.
+    Program(Request),
     /// It has this much time to spare.
     Idle(Duration),
 }
@@ -59,9 +56,9 @@ pub(super) struct Runtime {
 
 impl Runtime {
     pub fn new(collector: Collector, settings: Settings, log: Option<Log>) -> Self {
-        let algorithm = (collector.family().create)();
+        let algorithm = (collector.family().create)(&settings);
         Runtime {
-            allocator: Allocator::new(algorithm.first_budget(settings.limit), settings.limit),
+            allocator: Allocator::new(algorithm.first_budget(&settings), settings.limit),
             refusal: None,
             requested: false,
             algorithm,
@@ -114,12 +111,16 @@ impl Runtime {
     }
 
     /// Decides what to ask of the collector, if anything, and starts the clock.
-    pub fn stop(&mut self, cause: Cause) -> Option<(Request, Stop)> {
+    pub fn stop(&mut self, cause: Cause, heap: &HeapState) -> Option<(Request, Stop)> {
+        self.paused += heap.snapshot.take_time();
         let is_voluntary = cause != Cause::Safepoint || self.requested;
         let request = match cause {
-            Cause::Idle(time) => self.has_idle_work(time).then_some(Request::Due),
-            _ if is_voluntary || self.refusal.is_some() => Some(Request::Complete),
-            _ => self.wants_collection().then_some(Request::Due),
+            Cause::Idle(time) => (!time.is_zero()
+                && self.algorithm.has_idle_work(&self.allocator.usage(), time))
+            .then(|| Request::Idle(Instant::now().checked_add(time))),
+            Cause::Program(request) => Some(request),
+            _ if self.requested || self.refusal.is_some() => Some(Request::Complete),
+            _ => (self.wants_collection() || heap.has_long_logs()).then_some(Request::Due),
         };
         if request.is_none() || is_voluntary {
             self.pauses.record(Elapsed::busy(std::mem::take(&mut self.paused)));
@@ -133,9 +134,12 @@ impl Runtime {
         ))
     }
 
-    fn has_idle_work(&self, time: Duration) -> bool {
-        let bytes = self.algorithm.bytes_to_trace(&self.allocator.usage(), self.settings.limit);
-        self.allocator.has_spent_a_share() && bytes as u128 * WORST_NANOS_A_BYTE < time.as_nanos()
+    pub fn phase(&self) -> &'static str {
+        self.algorithm.phase()
+    }
+
+    pub fn halt(&mut self) {
+        self.algorithm.halt();
     }
 
     /// # Safety
@@ -143,10 +147,16 @@ impl Runtime {
     /// The runtime is `heap`'s, and the program holds no reference into it.
     pub unsafe fn collect(&mut self, heap: &HeapState, request: Request, stop: &mut Stop) {
         let usage = self.allocator.usage();
+        // Half of the goal, which leaves room for a slice's last burst and for sweeping.
+        let deadline = match request {
+            Request::Idle(deadline) => deadline,
+            _ => Instant::now().checked_add(self.settings.pause_goal / 2),
+        };
         let mut cx = Context {
             roots: &heap.roots,
             pins: heap.pins.get().map(|pins| &**pins),
             writes: &heap.writes,
+            snapshot: &heap.snapshot,
             weak: &heap.weak,
             destructors: &heap.destructors,
             external: self.allocator.external.as_deref(),
@@ -154,12 +164,17 @@ impl Runtime {
             counters: &mut self.counters,
             buffer: &mut self.allocator.buffer,
             usage,
+            deadline,
         };
         // SAFETY: the caller's promise.
         let outcome = unsafe { self.algorithm.collect(&mut cx, request) };
         self.allocator.restart(outcome.live_bytes, outcome.budget);
         self.reservation.set(if request == Request::Complete { 0 } else { outcome.working_set });
-        page::trim();
+        if request == Request::Complete {
+            page::trim()
+        } else {
+            self.algorithm.tend_pool(&self.settings)
+        }
         stop.event = stop.event.max(outcome.event);
         if self.settings.stress {
             // SAFETY: the caller's promise.
@@ -173,7 +188,7 @@ impl Runtime {
         let mut pause = Elapsed::busy(std::mem::take(&mut self.paused));
         if stop.is_voluntary {
             self.collect_time += elapsed.wall;
-        } else if stop.event != Event::Nothing {
+        } else if heap.collector.properties().frees_garbage {
             pause += elapsed;
         }
         self.pauses.record(pause);
@@ -183,6 +198,7 @@ impl Runtime {
         let name = match stop.event {
             Event::Nothing => return false,
             _ if stop.is_voluntary => "collect",
+            Event::Slice => "slice",
             Event::Minor => "minor",
             Event::Major => "major",
         };
@@ -207,21 +223,23 @@ impl Runtime {
     pub fn stats(&self, mutate_calls: u64) -> Stats {
         let mut committed_bytes = 0;
         self.algorithm.spaces(&mut |space| committed_bytes += space.committed_bytes());
+        let mut counters = self.counters;
+        self.algorithm.add_background_work(&mut counters);
         Stats {
             live_bytes: self.allocator.live(),
             committed_bytes,
             external_bytes: self.allocator.external_bytes(),
             free_bytes: self.algorithm.free_bytes(),
             allocated_bytes: self.allocator.total(),
-            moved_bytes: self.counters.moved_bytes,
-            promoted_bytes: self.counters.promoted_bytes,
-            traced_objects: self.counters.traced_objects,
+            moved_bytes: counters.moved_bytes,
+            promoted_bytes: counters.promoted_bytes,
+            traced_objects: counters.traced_objects,
             minor_collections: self.minor_collections,
             major_collections: self.major_collections,
             mutate_calls,
             pauses: self.pauses.over(mutate_calls),
             collect_time: self.collect_time,
-            background_cpu: self.counters.background_cpu,
+            background_cpu: counters.background_cpu,
         }
     }
 

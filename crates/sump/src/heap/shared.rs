@@ -3,6 +3,7 @@ use std::fmt;
 use std::rc::Rc;
 use std::time::Duration;
 
+use crate::collectors::Request;
 use crate::{Collector, Heap, Mutator, Stats, VerifyError};
 
 /// A handle to a heap that can be cloned, and can enter the heap again from inside a call.
@@ -75,7 +76,19 @@ impl SharedHeap {
     pub fn collect(&self) {
         let _entry = self.enter_alone();
         // SAFETY: no call is in progress.
-        unsafe { self.0.heap.state.collect() }
+        unsafe { self.0.heap.state.collect(Request::Complete) }
+    }
+
+    /// As [`Heap::start_collection`].
+    ///
+    /// # Panics
+    ///
+    /// Inside a `mutate` call.
+    #[track_caller]
+    pub fn start_collection(&self) {
+        let _entry = self.enter_alone();
+        // SAFETY: no call is in progress.
+        unsafe { self.0.heap.state.collect(Request::Start) }
     }
 
     /// As [`Heap::collect_for`].

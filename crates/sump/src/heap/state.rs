@@ -5,7 +5,7 @@ use std::ptr;
 use std::rc::Rc;
 use std::time::Duration;
 
-use sump_core::gc::{Destructors, RootTable, WeakCell, WeakList, WriteLog};
+use sump_core::gc::{Destructors, RootTable, Snapshot, WeakCell, WeakList, WriteLog};
 use sump_core::object::{Footprint, Object};
 use sump_core::space::Region;
 
@@ -33,6 +33,9 @@ pub(crate) struct HeapState {
     identity: Cell<*const RootTable>,
     pub roots: Rc<RootTable>,
     pub writes: WriteLog,
+    pub snapshot: Snapshot,
+    /// The length at which the barrier's logs make a safepoint due, so that it stays short.
+    log_limit: usize,
     pub destructors: Destructors,
     pub weak: WeakList,
     pub on_bereaved: Cell<Option<Prune>>,
@@ -47,7 +50,7 @@ pub(crate) struct HeapState {
 
 impl HeapState {
     pub(super) fn new(collector: Collector, settings: Settings, log: Option<Log>) -> Self {
-        let roots = Rc::new(RootTable::new(collector.family().has_nursery));
+        let roots = Rc::new(RootTable::new(collector.family().lists_new_roots));
         HeapState {
             window: Cell::new(Region::EMPTY),
             due: Cell::new(settings.stress),
@@ -55,6 +58,8 @@ impl HeapState {
             identity: Cell::new(Rc::as_ptr(&roots)),
             roots,
             writes: WriteLog::default(),
+            snapshot: Snapshot::default(),
+            log_limit: (settings.steps_a_pause() / 4).max(256),
             destructors: Destructors::default(),
             weak: WeakList::default(),
             on_bereaved: Cell::new(None),
@@ -135,11 +140,25 @@ impl HeapState {
     /// The target of one of this heap's weak cells, unless it has died.
     #[inline]
     pub fn upgrade(&self, cell: &WeakCell) -> Option<Object> {
-        cell.target()
+        // SAFETY: the cell is this heap's.
+        cell.target().filter(|&target| unsafe { self.snapshot.admits(target) })
+    }
+
+    /// Ends the write barrier's slow path.
+    #[inline]
+    pub fn after_barrier(&self) {
+        if self.has_long_logs() || self.snapshot.has_time() {
+            self.due.set(true);
+        }
+    }
+
+    #[inline]
+    pub(super) fn has_long_logs(&self) -> bool {
+        self.writes.len() + self.snapshot.backlog() / 4 >= self.log_limit
     }
 
     pub fn pins(&self) -> &Rc<RootTable> {
-        self.pins.get_or_init(|| Rc::new(RootTable::new(self.collector.family().has_nursery)))
+        self.pins.get_or_init(|| Rc::new(RootTable::new(self.collector.family().lists_new_roots)))
     }
 
     pub fn extension<T: Extension + Default>(&self) -> Rc<T> {
@@ -173,9 +192,9 @@ impl HeapState {
     /// # Safety
     ///
     /// As for [`leave`](Self::leave).
-    pub(super) unsafe fn collect(&self) {
+    pub(super) unsafe fn collect(&self, request: Request) {
         // SAFETY: the caller's promise.
-        unsafe { self.safepoint(Cause::Program) };
+        unsafe { self.safepoint(Cause::Program(request)) };
     }
 
     /// # Safety
@@ -191,7 +210,7 @@ impl HeapState {
     #[inline(never)]
     unsafe fn safepoint(&self, cause: Cause) -> bool {
         self.check_not_poisoned();
-        let Some((request, mut stop)) = self.runtime().stop(cause) else {
+        let Some((request, mut stop)) = self.runtime().stop(cause, self) else {
             self.resume(&self.runtime.borrow());
             return false;
         };
@@ -244,6 +263,10 @@ impl HeapState {
         self.runtime().stats(self.calls())
     }
 
+    pub(super) fn phase(&self) -> &'static str {
+        self.runtime.borrow().phase()
+    }
+
     pub(super) fn calls(&self) -> u64 {
         self.calls.get()
     }
@@ -263,6 +286,7 @@ impl HeapState {
     fn resume(&self, runtime: &Runtime) {
         self.window.set(runtime.allocator.window());
         self.due.set(runtime.is_due());
+        self.after_barrier();
     }
 
     #[inline]
@@ -283,6 +307,8 @@ impl Drop for HeapState {
                 extension.before_drop(unsafe { Mutator::new(self) }, &self.destructors.panic);
             }
         }
+        self.runtime.get_mut().halt();
+        self.roots.watch(false);
         self.runtime().log_totals(self.calls());
         // SAFETY: the heap ends here, and its spaces are dropped after this function.
         unsafe { self.destructors.destroy_all() };

@@ -6,9 +6,9 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 use std::ptr::NonNull;
 
-use sump_core::object::{EdgeMap, Object, Slot};
+use sump_core::object::{EdgeMap, Object, Slot, resolve};
 
-use super::Invariant;
+use super::{Invariant, redirected};
 use crate::{Rebrand, Trace, Visitor, VisitorMut};
 
 /// A pointer to an object, valid during one [`Heap::mutate`](crate::Heap::mutate) call.
@@ -26,15 +26,17 @@ pub struct Gc<'gc, T: ?Sized> {
 impl<'gc, T: ?Sized> Gc<'gc, T> {
     /// # Safety
     ///
-    /// `pointer` is to the value of a live object in the heap branded `'gc`.
+    /// `pointer`, of any colour, is to the value of a live object in the heap branded `'gc`.
     #[inline(always)]
     pub(crate) unsafe fn from_raw(pointer: NonNull<T>) -> Self {
         Gc { pointer, brand: PhantomData }
     }
 
+    /// The value's address, after the load barrier.
     #[inline(always)]
     pub(crate) fn raw(self) -> NonNull<T> {
-        self.pointer
+        // SAFETY: a `Gc` is an edge to a live object.
+        redirected(self.pointer, unsafe { resolve(self.pointer.cast()) })
     }
 
     #[inline(always)]

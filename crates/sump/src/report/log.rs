@@ -59,6 +59,8 @@ fn totals(stats: &Stats) -> String {
         ("committed_bytes", stats.committed_bytes as u128),
         ("max_pause_ns", stats.pauses.longest().as_nanos()),
         ("p99_pause_ns", stats.pauses.percentile(99.0).as_nanos()),
+        ("p999_pause_ns", stats.pauses.percentile(99.9).as_nanos()),
+        ("max_pause_cpu_ns", stats.pauses.longest_cpu().as_nanos()),
         ("pause_wall_ns", stats.pauses.total().as_nanos()),
         ("pause_cpu_ns", stats.pauses.cpu().as_nanos()),
         ("collect_ns", stats.collect_time.as_nanos()),

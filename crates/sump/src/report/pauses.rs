@@ -17,6 +17,7 @@ pub struct Pauses {
     count: u64,
     calls: u64,
     longest: Duration,
+    longest_cpu: Duration,
     total: Elapsed,
 }
 
@@ -29,6 +30,12 @@ impl Pauses {
     /// The longest pause.
     pub fn longest(&self) -> Duration {
         self.longest
+    }
+
+    /// The most processor time in one pause. Unlike [`longest`](Self::longest), it leaves out time
+    /// for which the system did not run the thread.
+    pub fn longest_cpu(&self) -> Duration {
+        self.longest_cpu
     }
 
     /// The sum of all pauses.
@@ -64,6 +71,7 @@ impl Pauses {
         }
         self.count += 1;
         self.longest = self.longest.max(pause.wall);
+        self.longest_cpu = self.longest_cpu.max(pause.cpu);
         self.total += pause;
         let nanos = u64::try_from(pause.wall.as_nanos()).unwrap_or(u64::MAX);
         let bucket = nanos | u64::MAX >> PRECISION >> nanos.leading_zeros();

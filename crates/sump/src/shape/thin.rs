@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 use std::ptr::NonNull;
 
-use sump_core::object::{EdgeMap, Object, Slot};
+use sump_core::object::{EdgeMap, Object, Slot, resolve};
 
 use super::sequence::{Sequence, WithTail};
 use crate::pointer::Invariant;
@@ -69,13 +69,25 @@ impl<'gc, T: ?Sized + Measured> Thin<'gc, T> {
     #[inline(always)]
     pub fn widen(this: Self) -> Gc<'gc, T> {
         // SAFETY: it came from a `Gc` of this brand, whose object stores the length that it had.
-        unsafe { Gc::from_raw(T::with_length(this.value, Object::from_value(this.value).length())) }
+        unsafe {
+            let object = this.object();
+            Gc::from_raw(T::with_length(object.value(), object.length()))
+        }
     }
 
     /// Whether both point to the same object.
     #[inline(always)]
     pub fn ptr_eq(this: Self, other: Self) -> bool {
-        this.value == other.value
+        this.object() == other.object()
+    }
+}
+
+impl<T: ?Sized> Thin<'_, T> {
+    /// The target, after the load barrier.
+    #[inline(always)]
+    fn object(self) -> Object {
+        // SAFETY: it is an edge to a live object.
+        unsafe { Object::from_value(resolve(self.value)) }
     }
 }
 
@@ -100,7 +112,7 @@ impl<T: ?Sized> Clone for Thin<'_, T> {
 
 impl<T: ?Sized> fmt::Debug for Thin<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Thin({:p})", self.value)
+        write!(f, "Thin({:p})", self.object().value())
     }
 }
 
@@ -112,7 +124,7 @@ unsafe impl<'gc, T: ?Sized + Rebrand<'gc, Branded = T>> Trace<'gc> for Thin<'gc,
     #[inline(always)]
     fn trace<V: Visitor>(&self, visitor: &mut V) {
         // SAFETY: it points to the value of a live object.
-        unsafe { visitor.edge(Object::from_value(self.value)) }
+        unsafe { visitor.edge(self.object()) }
     }
 
     #[inline(always)]

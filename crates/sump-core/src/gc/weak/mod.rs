@@ -12,6 +12,7 @@ use std::ptr::{self, NonNull};
 
 pub use pass::{Reach, WeakPass};
 
+use super::Steps;
 use super::aged_list::AgedList;
 use crate::object::{EdgeWord, Object, Slot, Visitor};
 
@@ -119,6 +120,38 @@ impl WeakList {
     #[inline]
     pub unsafe fn register(&self, cell: Object) {
         self.cells.borrow_mut().push(cell);
+    }
+
+    /// The number of young cells.
+    pub fn young_count(&self) -> usize {
+        self.cells.borrow().young().len()
+    }
+
+    /// Counts every cell as old, and returns how many there are.
+    pub fn promote_all(&self) -> usize {
+        self.cells.borrow_mut().promote_all()
+    }
+
+    /// Points some of the first `unvisited` entries at their cells' copies, and returns whether
+    /// none are left.
+    ///
+    /// # Safety
+    ///
+    /// Those are old, and no thread is moving any.
+    pub unsafe fn relink(&self, unvisited: &mut usize, steps: &mut Steps) -> bool {
+        // SAFETY: the caller's promise.
+        unsafe { self.cells.borrow_mut().relink(unvisited, steps) }
+    }
+
+    /// The slots of cell `index`, if there is one.
+    ///
+    /// # Safety
+    ///
+    /// The list has the cell's present address.
+    pub(super) unsafe fn slots(&self, index: usize) -> Option<[Slot; 2]> {
+        // SAFETY: the caller's promise.
+        let cell = unsafe { WeakCell::of(*self.cells.borrow().all().get(index)?) };
+        Some([&cell.target, &cell.payload].map(WeakCell::slot))
     }
 
     /// A reported cell that has lost its target. They must all be taken at the safepoint that

@@ -101,6 +101,11 @@ impl WeakPass {
         }
     }
 
+    /// Whether the set of objects that the program can reach may still grow.
+    pub fn is_resolving(&self) -> bool {
+        self.phase == Phase::Resolve
+    }
+
     /// Runs the whole pass.
     ///
     /// # Safety
@@ -108,10 +113,10 @@ impl WeakPass {
     /// As for [`advance`](Self::advance).
     pub unsafe fn run(mut self, list: &WeakList, trace: &mut impl Reach) {
         // SAFETY: the caller's promise.
-        unsafe { self.advance(list, trace, &mut { Steps::UNLIMITED }) };
+        while !unsafe { self.advance(list, trace, &mut { Steps::UNLIMITED }) } {}
     }
 
-    /// Runs a slice, and returns whether the pass is over. A minor pass cannot be sliced.
+    /// Runs a slice of one phase, and returns whether the pass is over. A minor pass cannot be sliced.
     ///
     /// # Safety
     ///
@@ -125,7 +130,7 @@ impl WeakPass {
     ) -> bool {
         // SAFETY: the caller's promise.
         unsafe {
-            while self.phase != Phase::Sweep {
+            if self.phase != Phase::Sweep {
                 let finished = match self.phase {
                     Phase::Clear => self.clear(list.cells.borrow().all(), trace, steps),
                     _ => self.resolve(list.cells.borrow().all(), trace, steps),
@@ -144,6 +149,7 @@ impl WeakPass {
                         (Phase::Sweep, self.cells.clone())
                     }
                 };
+                return false;
             }
             self.sweep(list, trace, steps)
         }

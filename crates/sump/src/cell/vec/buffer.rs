@@ -8,10 +8,10 @@
 //! makes the collector scan one card, however long the vector is.
 
 use std::alloc::Layout;
-use std::cell::Cell;
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::ptr::{self, NonNull};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use sump_core::gc::FirstPanic;
 use sump_core::object::{CellState, EdgeMap, Object, Pieces, Shape};
@@ -26,7 +26,8 @@ const CARD_BYTES: usize = 128;
 /// The part of a buffer in front of its elements.
 #[repr(C)]
 pub(super) struct Head<T> {
-    len: Cell<usize>,
+    /// Atomic, because a marker on another thread reads it.
+    len: AtomicUsize,
     loans: Loans,
     elements: [T; 0],
 }
@@ -57,7 +58,7 @@ impl<T> Buffer<'_, T> {
 
     #[inline(always)]
     pub fn len(self) -> usize {
-        self.0.len.get()
+        self.0.len.load(Relaxed)
     }
 
     /// # Safety
@@ -65,7 +66,7 @@ impl<T> Buffer<'_, T> {
     /// The first `len` elements are initialised.
     #[inline(always)]
     pub unsafe fn set_len(self, len: usize) {
-        self.0.len.set(len);
+        self.0.len.store(len, Relaxed);
     }
 
     #[inline(always)]
@@ -101,11 +102,38 @@ impl<'gc, T: Trace<'gc>> Buffer<'gc, T> {
         unsafe {
             let head = m.allocate::<Cards<T>>(capacity, |value| {
                 let head = value.cast::<Head<T>>();
-                head.write(Head { len: Cell::new(0), loans: Loans::default(), elements: [] });
+                head.write(Head {
+                    len: AtomicUsize::new(0),
+                    loans: Loans::default(),
+                    elements: [],
+                });
                 let states = head.add(1).cast::<T>().add(capacity).cast::<CellState>();
                 states.write_bytes(0, Cards::<T>::count(capacity));
             })?;
             Ok(Buffer(Gc::from_raw(head.cast())))
+        }
+    }
+
+    /// Moves the elements, which are not borrowed, to the empty buffer `new`, which has room.
+    ///
+    /// # Safety
+    ///
+    /// The program does not use this buffer again.
+    pub unsafe fn move_to(self, m: Mutator<'gc>, new: Self) {
+        // A cycle must still find what this buffer held. Plain edges can simply stay in it, so
+        // that growing a long vector of them needs no barrier for each card.
+        let is_marking = m.state().snapshot.is_marking();
+        let stays = is_marking && T::EDGE_MAP.is_exact() && !std::mem::needs_drop::<T>();
+        // SAFETY: the new buffer takes the elements over, and this one drops none of them.
+        unsafe {
+            if is_marking && !stays {
+                self.before_writes(m, 0..self.len());
+            }
+            self.element(0).copy_to_nonoverlapping(new.element(0), self.len());
+            new.set_len(self.len());
+            if !stays {
+                self.set_len(0);
+            }
         }
     }
 

@@ -165,12 +165,8 @@ impl<'gc, T: Trace<'gc>> GcVec<'gc, T> {
     fn reallocate(&self, m: Mutator<'gc>, capacity: usize) -> Result<Buffer<'gc, T>, AllocError> {
         let new = Buffer::new(m, capacity)?;
         if let Some(old) = self.buffer() {
-            // SAFETY: the new buffer takes the elements over, and the old one forgets them.
-            unsafe {
-                old.element(0).copy_to_nonoverlapping(new.element(0), old.len());
-                new.set_len(old.len());
-                old.set_len(0);
-            }
+            // SAFETY: the new buffer takes the old one's place.
+            unsafe { old.move_to(m, new) };
         }
         self.buffer.set(m, Some(new.0));
         Ok(new)

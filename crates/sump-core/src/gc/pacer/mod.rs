@@ -1,0 +1,56 @@
+//! When to collect, and what to promote. Pure arithmetic on byte counts: no clock and no heap.
+
+mod cycle;
+mod nursery;
+mod tenuring;
+
+pub use cycle::{CyclePacer, Debt};
+pub use nursery::NurserySizer;
+pub use tenuring::{Tenuring, TenuringPolicy};
+
+const KIB: usize = 1 << 10;
+const MIB: usize = 1 << 20;
+
+/// How much a heap may grow before its next full collection.
+#[derive(Clone, Copy, Debug)]
+pub struct HeapGoal {
+    /// The growth as a percentage of the live bytes. It makes the cost of marking a constant for
+    /// each byte allocated, however large the heap.
+    pub growth_percent: usize,
+}
+
+impl HeapGoal {
+    /// Below this, the fixed cost of a collection would show.
+    const LEAST_GROWTH: usize = 4 * MIB;
+
+    /// The bytes that may be added to `live`. Near the `limit` that is a quarter of the room left,
+    /// so that garbage, young and old together, never takes more than half of it.
+    pub fn headroom(self, live: usize, limit: usize) -> usize {
+        let growth = (live / 100).saturating_mul(self.growth_percent).max(Self::LEAST_GROWTH);
+        growth.min(Self::share_of_room(live, limit))
+    }
+
+    fn share_of_room(live: usize, limit: usize) -> usize {
+        limit.saturating_sub(live) / 4
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const GOAL: HeapGoal = HeapGoal { growth_percent: 100 };
+
+    #[test]
+    fn headroom_follows_the_live_bytes_above_a_floor() {
+        assert_eq!(GOAL.headroom(0, usize::MAX), 4 * MIB);
+        assert_eq!(GOAL.headroom(100 * MIB, usize::MAX), 100 * MIB);
+    }
+
+    #[test]
+    fn headroom_shrinks_to_nothing_at_the_limit() {
+        assert_eq!(GOAL.headroom(96 * MIB, 100 * MIB), MIB);
+        assert_eq!(GOAL.headroom(0, 0), 0);
+        assert_eq!(GOAL.headroom(usize::MAX, usize::MAX), 0);
+    }
+}

@@ -1,0 +1,45 @@
+//! One safepoint's share of a longer task.
+
+use std::time::Instant;
+
+use sump_core::{Progress, Steps};
+
+/// How much is done between looks at the clock: some tens of microseconds.
+const BURST: usize = 1024;
+
+/// A bound on work, in steps and in time.
+#[derive(Clone, Copy)]
+pub(crate) struct Slice {
+    steps: usize,
+    deadline: Option<Instant>,
+    /// The steps that have been done.
+    pub used: usize,
+}
+
+impl Slice {
+    /// All that is left, even if that means waiting for another thread.
+    pub const WHOLE: Slice = Slice::new(usize::MAX, None);
+
+    pub const fn new(steps: usize, deadline: Option<Instant>) -> Self {
+        Slice { steps, deadline, used: 0 }
+    }
+
+    /// Calls `work` until it is done or the slice is over, and at least once.
+    pub fn run(&mut self, mut work: impl FnMut(&mut Steps) -> Progress) -> Progress {
+        let is_whole = self.steps == usize::MAX && self.deadline.is_none();
+        loop {
+            let burst = BURST.min(self.steps.saturating_sub(self.used)).max(1);
+            let mut steps = Steps::new(burst);
+            let progress = work(&mut steps);
+            self.used += burst - steps.left();
+            let is_over = || {
+                self.used >= self.steps || self.deadline.is_some_and(|end| Instant::now() >= end)
+            };
+            match progress {
+                Progress::Working if !is_over() => {}
+                Progress::Waiting if is_whole => std::thread::yield_now(),
+                _ => return progress,
+            }
+        }
+    }
+}

@@ -30,6 +30,14 @@ impl FirstPanic {
         }
     }
 
+    /// Whether a panic is waiting to be resumed.
+    pub fn is_pending(&self) -> bool {
+        let panic = self.0.take();
+        let is_pending = panic.is_some();
+        self.0.set(panic);
+        is_pending
+    }
+
     /// Resumes the first panic, unless the thread is unwinding already: that would abort it.
     #[inline]
     pub fn resume(&self) {

@@ -94,27 +94,28 @@ impl Algorithm for Colored {
     }
 
     unsafe fn collect(&mut self, cx: &mut Context<'_>, request: Request) -> Outcome {
-        let recent = self.cycles.0.absorb(cx, |_| {});
+        self.cycles.absorb(cx);
         let is_by_hand = self.cycles.0.is_by_hand();
         if !matches!(self.phase(), "color" | "remap") {
             // The last recolouring has left cells armed, but nothing needs their writes.
             cx.writes.clear();
         }
-        let mut event = Event::Slice;
+        let mut event = if self.compaction.is_some() { Event::Slice } else { Event::Nothing };
         // SAFETY: the caller's promise. A cycle and a compaction are never in progress together.
         unsafe {
             if self.compaction.is_some() {
-                self.compact(cx, request, recent);
-                if request != Request::Complete {
+                self.compact(cx, request);
+                if self.compaction.is_some() || !matches!(request, Request::Complete | Request::Due)
+                {
                     return self.outcome(cx, event);
                 }
             }
-            event = self.cycles.advance(cx, request, recent);
+            event = event.max(self.cycles.advance(cx, request));
             if event == Event::Major {
                 self.plan(cx, request, is_by_hand);
             }
             if request == Request::Complete {
-                self.compact(cx, request, recent);
+                self.compact(cx, request);
             }
         }
         self.outcome(cx, event)
@@ -186,16 +187,16 @@ impl Colored {
     }
 
     /// Does this safepoint's share of the compaction, if there is one.
-    unsafe fn compact(&mut self, cx: &mut Context<'_>, request: Request, recent: usize) {
+    unsafe fn compact(&mut self, cx: &mut Context<'_>, request: Request) {
         let (Some(compaction), mature) = (&mut self.compaction, &mut self.cycles.0) else { return };
-        let is_overdue = mature.pacer.is_overdue(mature.pressure(cx.external_bytes()), recent);
+        let is_overdue = mature.pacer.is_overdue(mature.pressure(cx.external_bytes()));
         let slice = match request {
             Request::Complete => Ok(Slice::WHOLE),
             Request::Step(steps) => Err(steps),
             Request::Idle(deadline) => Ok(Slice::new(usize::MAX, deadline)),
             _ if compaction.is_by_hand => return,
             _ if is_overdue => Ok(Slice::WHOLE),
-            _ if cx.settings.stress => Ok(Slice::new(STRESS_STEPS + recent / 4, None)),
+            _ if cx.settings.stress => Ok(Slice::new(STRESS_STEPS + cx.usage.allocated / 4, None)),
             _ => Ok(Slice::new(usize::MAX, cx.deadline)),
         };
         // SAFETY: as for `collect`.

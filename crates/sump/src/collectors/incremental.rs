@@ -35,17 +35,18 @@ const STYLE: Style = Style { has_helper: false, is_armed: false };
 pub(super) struct InSlices(pub Mature);
 
 impl InSlices {
+    /// Starts a safepoint.
+    pub fn absorb(&mut self, cx: &mut Context<'_>) {
+        self.0.absorb(cx, |_| {});
+        self.0.pacer.observe(cx.usage.allocated);
+    }
+
     /// Does a safepoint's work, once what the program has allocated has been absorbed.
     ///
     /// # Safety
     ///
     /// As for [`Algorithm::collect`], and no object is marked unless a cycle is in progress.
-    pub unsafe fn advance(
-        &mut self,
-        cx: &mut Context<'_>,
-        request: Request,
-        recent: usize,
-    ) -> Event {
+    pub unsafe fn advance(&mut self, cx: &mut Context<'_>, request: Request) -> Event {
         let mature = &mut self.0;
         // SAFETY: the caller's promise.
         unsafe {
@@ -55,7 +56,7 @@ impl InSlices {
             }
             let starts = mature.wants_cycle(request, cx.external_bytes())
                 || (mature.is_idle() && cx.settings.stress);
-            mature.advance(cx, request, starts, recent)
+            mature.advance(cx, request, starts)
         }
     }
 
@@ -82,9 +83,9 @@ impl Algorithm for InSlices {
     }
 
     unsafe fn collect(&mut self, cx: &mut Context<'_>, request: Request) -> Outcome {
-        let recent = self.0.absorb(cx, |_| {});
+        self.absorb(cx);
         // SAFETY: the caller's promise.
-        let event = unsafe { self.advance(cx, request, recent) };
+        let event = unsafe { self.advance(cx, request) };
         self.outcome(cx, event)
     }
 

@@ -1,5 +1,7 @@
 //! `generational`: work follows the survivors of the nursery.
 
+use std::time::Duration;
+
 use sump::{Collector, Gc, GcVec, Heap, Member};
 
 use crate::fixtures::{addresses, assert_intact, heap_with, rooted_items, rooted_tree, thin};
@@ -144,10 +146,11 @@ fn collect_leaves_dense_old_blocks_in_place() {
 }
 
 #[test]
-fn the_nursery_grows_when_much_of_it_survives() {
+fn the_nursery_grows_when_much_of_it_survives_and_the_pause_goal_allows() {
     /// The bytes allocated for each minor collection when the last `kept` batches stay alive.
     fn bytes_a_minor(kept: usize) -> u64 {
-        let mut heap = heap();
+        let builder = Heap::builder().collector(Collector::Generational).stress(false);
+        let mut heap = builder.pause_goal(Duration::from_millis(20)).build().unwrap();
         let mut window = Vec::from_iter((0..kept).map(|_| Ballast::default()));
         for step in 0..4000 {
             window[step % kept] = Ballast::default();

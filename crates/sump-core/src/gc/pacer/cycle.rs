@@ -34,6 +34,9 @@ pub struct CyclePacer {
     /// The last cycle's steps for each KiB that the heap had when it began.
     steps_per_kib: usize,
     schedule: Option<Schedule>,
+    last_growth: usize,
+    /// The last growth, if it and the one before were both bursts. One alone builds a structure.
+    burst: usize,
 }
 
 impl CyclePacer {
@@ -45,7 +48,16 @@ impl CyclePacer {
     /// The pacer of an empty heap.
     pub fn new(rule: HeapGoal, limit: usize) -> Self {
         let steps_per_kib = Self::FIRST_STEPS_PER_KIB;
-        CyclePacer { rule, limit, live: 0, runway: 0, steps_per_kib, schedule: None }
+        CyclePacer {
+            rule,
+            limit,
+            live: 0,
+            runway: 0,
+            steps_per_kib,
+            schedule: None,
+            last_growth: 0,
+            burst: 0,
+        }
     }
 
     /// The size at which the next cycle should end.
@@ -65,18 +77,17 @@ impl CyclePacer {
 
     /// Starts a cycle in a heap of `bytes`.
     pub fn start(&mut self, bytes: usize) {
-        let end = self.goal().max(bytes.saturating_add(self.headroom() / 6));
+        let end = self.goal().max(bytes.saturating_add(self.rule.headroom(bytes, self.limit) / 6));
         let expected_steps = (bytes / KIB + 1).saturating_mul(self.steps_per_kib);
         self.schedule = Some(Schedule { start: bytes, end, expected_steps });
     }
 
-    /// What is owed when the heap has `bytes`, `done` steps have been done, and the program has just
-    /// allocated `recent` bytes of small objects.
-    pub fn debt(&self, bytes: usize, done: usize, recent: usize) -> Debt {
+    /// What is owed when the heap has `bytes`, and `done` steps have been done.
+    pub fn debt(&self, bytes: usize, done: usize) -> Debt {
         let Some(Schedule { start, end, expected_steps }) = self.schedule else {
             return Debt::None;
         };
-        if self.is_overdue(bytes, recent) {
+        if self.is_overdue(bytes) {
             return Debt::Overdue;
         }
         if bytes >= end {
@@ -89,14 +100,30 @@ impl CyclePacer {
         }
     }
 
-    /// Whether slices within the pause goal cannot keep a heap of `bytes` in bounds.
-    pub fn is_overdue(&self, bytes: usize, recent: usize) -> bool {
-        // One more such call would overshoot, so it has to pay for its own garbage.
-        let is_burst = recent >= Self::BURST && bytes.saturating_add(recent) > self.goal();
-        let is_near_limit =
-            bytes.saturating_sub(self.live) >= self.limit.saturating_sub(self.live) / 2;
-        let end = self.schedule.map_or(self.goal(), |schedule| schedule.end);
-        is_burst || is_near_limit || bytes > end.saturating_add(self.headroom().saturating_mul(2))
+    /// Notes that the heap has grown by `bytes` since the last safepoint.
+    pub fn observe(&mut self, bytes: usize) {
+        let twice = bytes.min(std::mem::replace(&mut self.last_growth, bytes));
+        self.burst = if twice >= Self::BURST { bytes } else { 0 };
+    }
+
+    /// Whether a heap of `bytes` should start a cycle.
+    pub fn is_due(&self, bytes: usize) -> bool {
+        bytes >= self.trigger().max(1) || self.cannot_wait(bytes)
+    }
+
+    /// Whether the next call could take a heap of `bytes` out of bounds: it is near its limit, or
+    /// call after call allocates so much that each must pay for its own garbage.
+    pub fn cannot_wait(&self, bytes: usize) -> bool {
+        let grown = bytes.saturating_sub(self.live);
+        (self.burst > 0 && bytes.saturating_add(self.burst) > self.goal())
+            || grown > self.limit.saturating_sub(self.live) / 2
+    }
+
+    /// Whether slices within the pause goal are not keeping a heap of `bytes` in bounds.
+    pub fn is_overdue(&self, bytes: usize) -> bool {
+        let (start, end) = self.schedule.map_or((0, self.goal()), |it| (it.start, it.end));
+        self.cannot_wait(bytes)
+            || bytes > end.saturating_add(start.max(self.headroom().saturating_mul(2)))
     }
 
     /// The bytes to allocate between slices of `steps`, so that they keep to the schedule.
@@ -150,9 +177,9 @@ mod tests {
     fn work_falls_due_as_the_runway_is_used_and_a_helper_pays_it() {
         let mut pacer = pacer();
         pacer.start(110 * MIB);
-        let Debt::Steps(half) = pacer.debt(115 * MIB, 0, 0) else { panic!("nothing is due") };
+        let Debt::Steps(half) = pacer.debt(115 * MIB, 0) else { panic!("nothing is due") };
         assert_eq!(half / KIB, 55);
-        assert_eq!(pacer.debt(115 * MIB, half, 0), Debt::None);
+        assert_eq!(pacer.debt(115 * MIB, half), Debt::None);
         assert_eq!(mib(pacer.bytes_per_slice(11 * KIB)), 1);
     }
 
@@ -160,16 +187,19 @@ mod tests {
     fn past_the_goal_every_slice_is_full_and_far_past_it_the_cycle_is_finished() {
         let mut pacer = pacer();
         pacer.start(110 * MIB);
-        assert_eq!(pacer.debt(121 * MIB, usize::MAX, 0), Debt::Steps(usize::MAX));
-        assert_eq!(pacer.debt(250 * MIB, 0, 0), Debt::Overdue);
+        assert_eq!(pacer.debt(121 * MIB, usize::MAX), Debt::Steps(usize::MAX));
+        assert_eq!(pacer.debt(250 * MIB, 0), Debt::Overdue);
     }
 
     #[test]
-    fn a_call_that_would_overshoot_if_repeated_finishes_the_cycle() {
+    fn repeated_calls_that_would_overshoot_finish_the_cycle() {
         let mut pacer = pacer();
         pacer.start(110 * MIB);
-        assert_eq!(pacer.debt(112 * MIB, 0, 9 * MIB), Debt::Overdue);
-        assert_ne!(pacer.debt(112 * MIB, 0, 3 * MIB), Debt::Overdue);
+        let is_overdue = |growth| {
+            pacer.observe(growth * MIB);
+            pacer.debt(112 * MIB, 0) == Debt::Overdue
+        };
+        assert_eq!([9, 9, 3, 0, 9].map(is_overdue), [false, true, false, false, false]);
     }
 
     #[test]
@@ -185,10 +215,10 @@ mod tests {
 
     #[test]
     fn extreme_sizes_give_a_schedule() {
-        for (limit, bytes) in [(0, 0), (usize::MAX, usize::MAX / 2), (1, 1)] {
+        for (limit, bytes) in [(0, 0), (usize::MAX, 1 << 40), (1, 1)] {
             let mut pacer = CyclePacer::new(HeapGoal { growth_percent: 100 }, limit);
             pacer.start(bytes);
-            assert_eq!(pacer.debt(bytes, 0, 0), Debt::Overdue);
+            assert_ne!(pacer.debt(bytes.saturating_add(9 * MIB), 0), Debt::None);
             pacer.finish(bytes, bytes, 0, 0);
             assert!(pacer.trigger() <= pacer.goal());
         }

@@ -139,8 +139,13 @@ impl WeakList {
     ///
     /// Those are old, and no thread is moving any.
     pub unsafe fn relink(&self, unvisited: &mut usize, steps: &mut Steps) -> bool {
-        // SAFETY: the caller's promise.
-        unsafe { self.cells.borrow_mut().relink(unvisited, steps) }
+        // SAFETY: the caller's promise. A collection at this safepoint may have reported cells.
+        unsafe {
+            for cell in self.bereaved.borrow_mut().iter_mut() {
+                *cell = cell.header().forwarded().unwrap_or(*cell);
+            }
+            self.cells.borrow_mut().relink(unvisited, steps)
+        }
     }
 
     /// The slots of cell `index`, if there is one.

@@ -121,17 +121,18 @@ impl Algorithm for Generational {
             }
             _ => Purpose::Promote,
         };
-        let old_before = self.mature.small_bytes;
+        let old_before = self.mature.bytes();
         // SAFETY: the caller's promise. The old space is collected only with an empty nursery, and
         // a cycle starts only when all is armed.
         let (event, is_armed) = unsafe {
             let (young, is_armed) = self.collect_young(cx, purpose, stress, request);
+            self.mature.pacer.observe(self.mature.bytes() - old_before);
             let old = if is_complete {
                 self.mature.collect_all(cx);
                 Event::Major
             } else {
                 let starts = is_armed && self.nursery.aged_bytes == 0 && wants_cycle(self, cx);
-                self.mature.advance(cx, request, starts, self.mature.small_bytes - old_before)
+                self.mature.advance(cx, request, starts)
             };
             let is_quick = self.mature.bytes() <= self.nursery.sizer.largest();
             if old == Event::Major && is_armed && (is_complete || is_quick) {
@@ -226,10 +227,11 @@ impl Generational {
         let pretenured = unsafe {
             if let Some(whole) = self.pretenuring.take() {
                 unarmed.add(whole.before(*cx.buffer));
+                let before = mature.small_bytes;
                 mature.absorb(cx, |object| unarmed.add_object(object));
                 cx.counters.promoted_bytes += cx.usage.allocated as u64;
                 nursery.tenuring.count_pretenuring();
-                cx.usage.allocated
+                mature.small_bytes - before
             } else if purpose != Purpose::Empty
                 && (stress == Stress::InPlace || nursery.is_oversized(cx))
             {
@@ -243,10 +245,10 @@ impl Generational {
         cx.destructors.promote_all();
         cx.weak.promote_all();
 
-        let is_overdue = mature.pacer.is_overdue(mature.pressure(cx.external_bytes()), 0);
+        let is_urgent = mature.pacer.cannot_wait(mature.pressure(cx.external_bytes()));
         let is_routine =
             purpose != Purpose::Empty && matches!(request, Request::Due | Request::Idle(_));
-        let mut slice = if is_routine && !is_overdue {
+        let mut slice = if is_routine && !is_urgent {
             Slice::new(usize::MAX, cx.deadline)
         } else {
             Slice::WHOLE
@@ -259,7 +261,7 @@ impl Generational {
         };
         // Keeping up with this call's small objects comes before the pause goal, or the nursery
         // might never return.
-        Slice::new(Unarmed::steps_for(pretenured.min(mature.small_bytes)), None).run(&mut arm);
+        Slice::new(Unarmed::steps_for(pretenured), None).run(&mut arm);
         (Event::Minor, slice.run(arm) == Progress::Done)
     }
 

@@ -48,6 +48,9 @@ pub(super) struct Cycle {
     is_by_hand: bool,
     small_bytes_at_start: usize,
     pub new_large_bytes: usize,
+    /// The external bytes that have been added since the start, and their total when last seen.
+    new_external_bytes: usize,
+    external_bytes: usize,
     own_steps: usize,
     /// The helper's steps, once marking is over.
     helped_steps: usize,
@@ -92,12 +95,13 @@ impl Mature {
 
     /// Whether `request` should start a cycle, with `extra` bytes beside those in the spaces.
     pub fn wants_cycle(&self, request: Request, extra: usize) -> bool {
-        let threshold = match request {
-            Request::Due => self.pacer.trigger().max(1),
-            Request::Idle(_) => self.pacer.goal() - self.pacer.headroom() / 8 * 7,
-            Request::Complete | Request::Start | Request::Step(_) => 0,
-        };
-        self.is_idle() && self.pressure(extra) >= threshold
+        let bytes = self.pressure(extra);
+        self.is_idle()
+            && match request {
+                Request::Due => self.pacer.is_due(bytes),
+                Request::Idle(_) => bytes > self.pacer.goal() - self.pacer.headroom() / 8 * 7,
+                Request::Complete | Request::Start | Request::Step(_) => true,
+            }
     }
 
     /// The bytes to allocate before the next safepoint's work.
@@ -120,7 +124,7 @@ impl Mature {
     /// Whether the program should stop more often than it otherwise would, to keep up.
     pub fn is_behind(&self, cx: &Context<'_>) -> bool {
         self.cycle.as_ref().is_some_and(|cycle| {
-            self.pacer.debt(self.pressure(cx.external_bytes()), cycle.steps(), 0) != Debt::None
+            self.pacer.debt(self.pressure(cx.external_bytes()), cycle.steps()) != Debt::None
         })
     }
 
@@ -144,13 +148,14 @@ impl Mature {
             is_by_hand,
             small_bytes_at_start: self.small_bytes,
             new_large_bytes: 0,
+            new_external_bytes: 0,
+            external_bytes: cx.external_bytes(),
             own_steps: 0,
             helped_steps: 0,
         }));
     }
 
-    /// Starts a cycle if `starts`, and does this safepoint's share of the one in progress. The
-    /// program has just allocated `recent` bytes of small objects here.
+    /// Starts a cycle if `starts`, and does this safepoint's share of the one in progress.
     ///
     /// # Safety
     ///
@@ -161,19 +166,23 @@ impl Mature {
         cx: &mut Context<'_>,
         request: Request,
         starts: bool,
-        recent: usize,
     ) -> Event {
         if starts {
             // SAFETY: the caller's promise.
             unsafe { self.begin_cycle(cx, request) };
         }
-        let Some(cycle) = &self.cycle else { return Event::Nothing };
-        let debt = self.pacer.debt(self.pressure(cx.external_bytes()), cycle.steps(), recent);
+        let Some(cycle) = &mut self.cycle else { return Event::Nothing };
+        cycle.new_external_bytes += cx.external_bytes().saturating_sub(cycle.external_bytes);
+        cycle.external_bytes = cx.external_bytes();
+        let cycle = self.cycle.as_deref().expect("a cycle is in progress");
+        let debt = self.pacer.debt(self.pressure(cx.external_bytes()), cycle.steps());
         let least = match (cx.settings.stress, self.helper.is_running() && !cycle.is_helped()) {
             (true, _) => STRESS_STEPS,
             (false, true) => NUDGE_STEPS + cx.snapshot.backlog(),
             (false, false) => 0,
         };
+        // Under stress, progress must not depend on when the helper gets to run.
+        let deadline = cx.deadline.filter(|_| !cx.settings.stress);
         let slice = match (request, debt) {
             (Request::Step(_), _) if starts => None,
             (Request::Step(steps), _) => {
@@ -183,8 +192,8 @@ impl Mature {
             (Request::Idle(deadline), _) => Some(Slice::new(usize::MAX, deadline)),
             _ if cycle.is_by_hand => None,
             (_, Debt::Overdue) => Some(Slice::WHOLE),
-            (_, Debt::Steps(owed)) => Some(Slice::new(owed.max(least), cx.deadline)),
-            (_, Debt::None) => (least > 0).then(|| Slice::new(least, cx.deadline)),
+            (_, Debt::Steps(owed)) => Some(Slice::new(owed.max(least), deadline)),
+            (_, Debt::None) => (least > 0).then(|| Slice::new(least, deadline)),
         };
         let assists = request != Request::Due || debt != Debt::None || !self.helper.is_running();
         // SAFETY: the caller's promise.
@@ -221,7 +230,14 @@ impl Mature {
                     progress
                 }
                 Phase::Destroy { trace, unswept } => {
-                    Progress::done_if(cx.destructors.sweep_old(unswept, trace, steps))
+                    let is_done = cx.destructors.sweep_old(unswept, trace, steps);
+                    // A panic resumes only when the other destructors have run.
+                    let rest = &mut { Steps::UNLIMITED };
+                    Progress::done_if(
+                        is_done
+                            || (cx.destructors.panic.is_pending()
+                                && cx.destructors.sweep_old(unswept, trace, rest)),
+                    )
                 }
                 Phase::Sweep { large_unswept } => {
                     match self.large.sweep_old(large_unswept, Some(freed), steps) {
@@ -232,6 +248,7 @@ impl Mature {
             }
         };
         cycle.own_steps += before - steps.left();
+        cycle.external_bytes = cx.external_bytes();
         if progress != Progress::Done {
             return progress;
         }
@@ -268,7 +285,7 @@ impl Mature {
         let live = marked + self.large.old_bytes().saturating_sub(cycle.new_large_bytes);
         self.pacer.finish(
             grown_to,
-            live.saturating_add(cx.external_bytes()),
+            live.saturating_add(cx.external_bytes().saturating_sub(cycle.new_external_bytes)),
             cycle.steps(),
             cycle.helped_steps,
         );

@@ -82,13 +82,11 @@ impl Mature {
         self.small.refill(buffer, footprint, paused)
     }
 
-    /// Accounts for what the program has allocated here, takes its buffer back, and returns the
-    /// bytes in small objects.
-    pub fn absorb(&mut self, cx: &mut Context<'_>, large: impl FnMut(Object)) -> usize {
+    /// Accounts for what the program has allocated here, and takes its buffer back.
+    pub fn absorb(&mut self, cx: &mut Context<'_>, large: impl FnMut(Object)) {
         let small = cx.usage.allocated - self.promote_large(large);
         self.small_bytes += small;
         self.buffer = std::mem::take(cx.buffer);
-        small
     }
 
     /// Makes the young large objects old, and returns their bytes.

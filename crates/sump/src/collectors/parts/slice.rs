@@ -7,17 +7,16 @@ use sump_core::{Progress, Steps};
 /// How much is done between looks at the clock: some tens of microseconds.
 const BURST: usize = 1024;
 
-/// A bound on work, in steps and in time.
+/// A bound on work, in steps and in time. With no bound in time, it waits for other threads.
 #[derive(Clone, Copy)]
 pub(crate) struct Slice {
     steps: usize,
     deadline: Option<Instant>,
-    /// The steps that have been done.
-    pub used: usize,
+    used: usize,
 }
 
 impl Slice {
-    /// All that is left, even if that means waiting for another thread.
+    /// All that is left.
     pub const WHOLE: Slice = Slice::new(usize::MAX, None);
 
     pub const fn new(steps: usize, deadline: Option<Instant>) -> Self {
@@ -26,7 +25,6 @@ impl Slice {
 
     /// Calls `work` until it is done or the slice is over, and at least once.
     pub fn run(&mut self, mut work: impl FnMut(&mut Steps) -> Progress) -> Progress {
-        let is_whole = self.steps == usize::MAX && self.deadline.is_none();
         loop {
             let burst = BURST.min(self.steps.saturating_sub(self.used)).max(1);
             let mut steps = Steps::new(burst);
@@ -37,7 +35,7 @@ impl Slice {
             };
             match progress {
                 Progress::Working if !is_over() => {}
-                Progress::Waiting if is_whole => std::thread::yield_now(),
+                Progress::Waiting if self.deadline.is_none() => std::thread::yield_now(),
                 _ => return progress,
             }
         }

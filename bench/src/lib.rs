@@ -55,8 +55,13 @@ fn entries() -> Vec<Entry> {
 fn measure(workload: Workload, collector: Collector) {
     let mut heap = new_heap(collector);
     Stopwatch::time(|watch| workload(&mut heap, watch));
+    report_pauses(&heap);
+}
+
+fn report_pauses(heap: &Heap) {
     let stats = heap.stats();
     report("longest_pause", stats.pauses.longest().as_secs_f64());
+    report("longest_pause_cpu", stats.pauses.longest_cpu().as_secs_f64());
     report("p99_pause", stats.pauses.percentile(99.0).as_secs_f64());
     report("total_pause", stats.pauses.total().as_secs_f64());
     report("background_cpu", stats.background_cpu.as_secs_f64());

@@ -3,6 +3,7 @@
 
 use anyhow::Result;
 
+use crate::figure::Figure;
 use crate::job::{Allocator, Job, Program, Worker};
 use crate::process;
 
@@ -51,6 +52,11 @@ impl Catalogue {
             jobs.push(Job::new(workload, contender, Program::External(command)));
         }
         Ok(Catalogue { jobs })
+    }
+
+    /// One figure of one contender, on the system allocator.
+    pub fn figure(&self, name: &'static str, workload: &str, contender: &str) -> Figure {
+        Figure::Best(name, self.find(workload, &[contender], &[Allocator::System]))
     }
 
     /// The jobs that run `workload` on one of `contenders` with one of `allocators`.

@@ -5,7 +5,7 @@ use std::ops::{Div, Sub};
 
 use anyhow::{Context, Result, bail};
 
-use crate::job::Job;
+use crate::job::{Job, Program};
 use crate::results::Results;
 
 pub enum Figure {
@@ -16,6 +16,11 @@ pub enum Figure {
 }
 
 impl Figure {
+    /// One figure of a probe at one size.
+    pub fn probe(name: &'static str, probe: &str, collector: &str, size: u64) -> Figure {
+        Figure::Best(name, vec![Job::new(probe, collector, Program::Probe(size))])
+    }
+
     /// The jobs that must run for the figure to be known.
     pub fn jobs(&self) -> Vec<&Job> {
         match self {
@@ -99,7 +104,6 @@ impl fmt::Display for Bound {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::job::Program;
     use crate::process::Sample;
 
     fn seconds(sizes: &[u64]) -> Figure {

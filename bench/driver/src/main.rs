@@ -37,7 +37,7 @@ struct Options {
     #[arg(short, long)]
     allocator: Option<Allocator>,
 
-    /// Run only what these targets need: `all`, or parts of names, as in `cache` or `trees/copying`
+    /// Run only what these targets need: `all`, or parts of names, as in `pauses` or `trees/copying`
     #[arg(short, long, value_delimiter = ',', conflicts_with_all = ["workload", "contender", "allocator"])]
     target: Vec<String>,
 

@@ -13,6 +13,7 @@ const COLUMNS: &[Column] = &[
     ("contender", |row, _| Some(row.job.contender.clone())),
     ("allocator", |row, _| Some(row.job.allocator.name().into())),
     ("time s", |row, _| Some(format!("{:.3}", row.median("seconds")?))),
+    ("helpers s", |row, _| Some(format!("{:.3}", row.median("background_cpu")?))),
     ("spread", |row, _| Some(format!("{:.0}%", 100.0 * row.spread("seconds")?))),
     ("/ box", |row, rows| ratio(row, rows, "seconds", "box")),
     ("/ rc", |row, rows| ratio(row, rows, "seconds", "rc")),
@@ -20,16 +21,16 @@ const COLUMNS: &[Column] = &[
     ("RSS / rc", |row, rows| ratio(row, rows, "peak_rss", "rc")),
     ("batch ms", |row, _| milliseconds(row, "longest_batch")),
     ("pause ms", |row, _| milliseconds(row, "longest_pause")),
+    ("in CPU ms", |row, _| milliseconds(row, "longest_pause_cpu")),
     ("p99 ms", |row, _| milliseconds(row, "p99_pause")),
     ("paused ms", |row, _| milliseconds(row, "total_pause")),
-    ("helpers ms", |row, _| milliseconds(row, "background_cpu")),
     ("error", |row, _| row.error.as_ref().map(|error| format!("{error:#}"))),
 ];
 
 const LEGEND: &str = "\
 Figures are medians; the spread is the range of the times over their median. Ratios are to the same allocator.
 batch: the longest, timed from outside. pause, p99, paused: sump's longest, 99th percentile and total pause.
-helpers: CPU time of sump's background threads.";
+in CPU: the longest pause in the thread's CPU time. helpers: CPU time of sump's background threads.";
 
 pub fn workloads(out: &mut impl Write, results: &Results) -> io::Result<()> {
     let series: Vec<&Series> =
@@ -62,14 +63,25 @@ pub fn targets(out: &mut impl Write, targets: &[Target], results: &Results) -> i
         })
         .unzip();
     let column = |cell: fn(&Target) -> String| targets.iter().map(cell).collect();
-    let columns = [
+    let context: Vec<_> = targets.iter().map(|target| context(target, results)).collect();
+    let mut columns = vec![
         ("target", column(|target| target.name.clone())),
         ("figure", column(|target| target.description.into())),
         ("bound", column(|target| target.bound.to_string())),
         ("measured", measured),
         ("verdict", verdicts),
     ];
+    if context.iter().any(|cell| !cell.is_empty()) {
+        columns.push(("beside it", context));
+    }
     table(out, "targets", &columns)
+}
+
+fn context(target: &Target, results: &Results) -> String {
+    let known = target.context.iter().filter_map(|(figure, unit)| {
+        Some(format!("{} {unit}", significant(figure.value(results).ok()?)))
+    });
+    known.collect::<Vec<_>>().join(", ")
 }
 
 fn ratio(row: &Series, rows: &[&Series], figure: &str, baseline: &str) -> Option<String> {

@@ -1,6 +1,7 @@
 //! Micro-benchmarks, each for one target. A probe takes a collector and one number.
 
 mod object_model;
+mod pauses;
 
 use std::error::Error;
 use std::hint::black_box;
@@ -26,6 +27,10 @@ const PROBES: &[(&str, Probe)] = &[
     ("external-memory", object_model::external_memory),
     ("realms", object_model::realms),
     ("lox-garbage", lox_garbage),
+    ("larger-cache", pauses::larger_cache),
+    ("cache-with-roots", pauses::cache_with_roots),
+    ("cache-with-vec", pauses::cache_with_vec),
+    ("scattered", pauses::scattered),
 ];
 
 pub fn run(name: &str, collector: &str, size: &str) -> Result<(), Box<dyn Error>> {

@@ -3,6 +3,8 @@
 //! sump runs as a user gets it, on the system allocator, and so do `Box` and `Rc`. A rival collector
 //! is taken at its best, over its settings and both allocators.
 
+mod pauses;
+
 use crate::catalogue::Catalogue;
 use crate::figure::Bound::{self, AtLeast, AtMost, Below};
 use crate::figure::Figure;
@@ -21,28 +23,46 @@ pub struct Target {
     pub description: &'static str,
     pub figure: Figure,
     pub bound: Bound,
+    /// Figures of the same jobs that help to read the verdict, each with its unit.
+    pub context: Vec<(Figure, &'static str)>,
+}
+
+impl Target {
+    fn new(name: &[&str], description: &'static str, figure: Figure, bound: Bound) -> Self {
+        Target { name: name.join("/"), description, figure, bound, context: Vec::new() }
+    }
+
+    fn beside(mut self, figure: Figure, unit: &'static str) -> Self {
+        self.context.push((figure, unit));
+        self
+    }
+}
+
+fn in_mib(bytes: Figure) -> Figure {
+    bytes / Figure::Constant(MIB)
+}
+
+/// gc-arena is always faster on mimalloc, so its best is known without these slow runs.
+fn is_outclassed(job: &Job) -> bool {
+    GC_ARENA.contains(&&*job.contender) && job.allocator == Allocator::System
 }
 
 pub fn all(catalogue: &Catalogue) -> Vec<Target> {
-    let of = |figure, workload, contender| {
-        Figure::Best(figure, catalogue.find(workload, &[contender], &[Allocator::System]))
-    };
-    let time = |workload, contender| of("seconds", workload, contender);
-    let rss = |workload, contender| of("peak_rss", workload, contender);
+    let time = |workload, contender| catalogue.figure("seconds", workload, contender);
+    let rss = |workload, contender| catalogue.figure("peak_rss", workload, contender);
     let best_time = |workload, rivals| {
-        Figure::Best("seconds", catalogue.find(workload, rivals, &Allocator::ALL))
+        let mut jobs = catalogue.find(workload, rivals, &Allocator::ALL);
+        jobs.retain(|job| !is_outclassed(job));
+        Figure::Best("seconds", jobs)
     };
-    let probe = |figure, name, collector, size| {
-        Figure::Best(figure, vec![Job::new(name, collector, Program::Probe(size))])
-    };
+    let probe = Figure::probe;
     let count = |counter, name| {
         Figure::Best("count", vec![Job::new(name, DEFAULT, Program::Counted(counter))])
     };
-    let in_mib = |bytes: Figure| bytes / Figure::Constant(MIB);
 
     let mut targets = Vec::new();
     let mut add = |name: &[&str], description, figure, bound| {
-        targets.push(Target { name: name.join("/"), description, figure, bound });
+        targets.push(Target::new(name, description, figure, bound));
     };
 
     add(
@@ -168,5 +188,6 @@ pub fn all(catalogue: &Catalogue) -> Vec<Target> {
         );
     }
 
+    targets.extend(pauses::all(catalogue));
     targets
 }

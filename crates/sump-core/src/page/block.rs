@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::ptr::NonNull;
-use std::sync::atomic::{AtomicPtr, AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use super::{BLOCK_BYTES, BLOCKS_PER_CHUNK, Bitmap, CHUNK_BYTES};
 
@@ -96,6 +96,14 @@ impl Block {
     fn use_count(&self) -> &AtomicU32 {
         // SAFETY: the counts follow the kinds.
         unsafe { &*self.chunk().add(BLOCKS_PER_CHUNK).cast::<AtomicU32>().add(self.index()) }
+    }
+
+    /// Whether its holes have been marked since the last census, so that its marks cover more
+    /// than whole objects.
+    #[inline]
+    pub(crate) fn blackened(&self) -> &AtomicBool {
+        // SAFETY: the flags follow the counts of uses.
+        unsafe { &*self.chunk().add(BLOCKS_PER_CHUNK * 5).cast::<AtomicBool>().add(self.index()) }
     }
 
     /// Where a block that is being relocated keeps the address of its forwarding table.

@@ -5,7 +5,7 @@
 //! of a chunk hold the side tables of the others, which an address therefore reaches by a mask:
 //!
 //! ```text
-//! block 0       each block's kind and count of uses, then a mark bit for each word
+//! block 0       each block's kind, count of uses and flag, then a mark bit for each word
 //! block 1       each block's forwarding table, then a live bit for each word: the last cycle's marks
 //! blocks 2..64  objects
 //! ```

@@ -10,6 +10,7 @@ use crate::page::{Block, BlockKind, WORD};
 const BLOCKS_A_CLAIM: usize = 16;
 /// Counting a block reads and writes two bitmaps, which are seldom in the cache.
 const BLOCK_STEPS: usize = 16;
+const BLACKENED: u32 = 1 << 30;
 const COUNTED: u32 = 1 << 31;
 
 /// What a census found in one block.
@@ -19,6 +20,8 @@ pub(super) struct Count {
     pub live_bytes: usize,
     /// The longest run of bitmap groups with no marks.
     pub empty_groups: usize,
+    /// Whether the live bits cover whole objects and nothing else.
+    pub is_exact: bool,
 }
 
 /// The blocks of a space at the end of a trace.
@@ -55,7 +58,9 @@ impl Census {
                     .live()
                     .for_each_gap(|gap| unsafe { self.freed.apply(Region::of_words(block, gap)) });
             }
-            count.store(COUNTED | (empty_groups as u32) << 16 | words as u32, Release);
+            let blackened = if block.blackened().load(Relaxed) { BLACKENED } else { 0 };
+            block.blackened().store(false, Relaxed);
+            count.store(COUNTED | blackened | (empty_groups as u32) << 16 | words as u32, Release);
             steps.spend(BLOCK_STEPS);
         }
         first < self.blocks.len()
@@ -68,6 +73,7 @@ impl Census {
             block: self.blocks[index],
             live_bytes: usize::from(count as u16) * WORD,
             empty_groups: usize::from((count >> 16) as u8),
+            is_exact: count & BLACKENED == 0,
         })
     }
 }

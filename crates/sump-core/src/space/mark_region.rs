@@ -9,6 +9,7 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use super::census::Count;
@@ -103,6 +104,7 @@ impl MarkRegionSpace {
             holes.reverse();
             self.unswept_bytes -= BLOCK_BYTES - live_bytes;
             if let Some(black_bytes) = &mut self.black_bytes {
+                block.blackened().store(true, Relaxed);
                 *black_bytes += block.marks().fill_gaps_of(Some(block.live())) * WORD;
             }
             *swept += start.elapsed();
@@ -201,11 +203,12 @@ impl MarkRegionSpace {
 
     /// Withdraws from allocation the unswept blocks that have at most `live_bytes` in use, gives
     /// them `kind` and returns them, if emptying them would free at least `worthwhile` bytes.
+    /// Their live bits cover whole objects only.
     pub fn condemn(&mut self, live_bytes: usize, worthwhile: usize, kind: BlockKind) -> Vec<Block> {
         if self.unswept_bytes < worthwhile {
             return Vec::new();
         }
-        let is_sparse = |count: &Count| count.live_bytes <= live_bytes;
+        let is_sparse = |count: &Count| count.is_exact && count.live_bytes <= live_bytes;
         let sparse = self.unswept.iter().flatten().filter(|count| is_sparse(count));
         let (blocks, moved) =
             sparse.fold((0, 0), |sums, count| (sums.0 + 1, sums.1 + count.live_bytes));

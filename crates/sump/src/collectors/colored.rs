@@ -180,7 +180,7 @@ impl Colored {
             BlockKind::Relocating,
         );
         if !blocks.is_empty() {
-            // SAFETY: a block that was handed out during the cycle is all black, and so not sparse.
+            // SAFETY: they have just been condemned.
             let phase = Phase::Plan(unsafe { RelocationPlan::new(blocks) });
             self.compaction = Some(Box::new(Compaction { phase, relocation: None, is_by_hand }));
         }

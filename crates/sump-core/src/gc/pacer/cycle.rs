@@ -77,7 +77,9 @@ impl CyclePacer {
 
     /// Starts a cycle in a heap of `bytes`.
     pub fn start(&mut self, bytes: usize) {
-        let end = self.goal().max(bytes.saturating_add(self.rule.headroom(bytes, self.limit) / 6));
+        // A heap that one call has taken past its goal may all be alive.
+        let live = if bytes > self.goal() { bytes } else { self.live };
+        let end = self.goal().max(bytes.saturating_add(self.rule.headroom(live, self.limit) / 6));
         let expected_steps = (bytes / KIB + 1).saturating_mul(self.steps_per_kib);
         self.schedule = Some(Schedule { start: bytes, end, expected_steps });
     }
@@ -188,7 +190,7 @@ mod tests {
         let mut pacer = pacer();
         pacer.start(110 * MIB);
         assert_eq!(pacer.debt(121 * MIB, usize::MAX), Debt::Steps(usize::MAX));
-        assert_eq!(pacer.debt(250 * MIB, 0), Debt::Overdue);
+        assert_eq!(pacer.debt(260 * MIB, 0), Debt::Overdue);
     }
 
     #[test]

@@ -3,13 +3,15 @@
 use std::{fs, iter};
 
 use bench_worker::report;
-use sump::{Collector, Gc, GcVec, Heap, Member, Mutator, Root, Trace};
+use sump::{Collector, Gc, GcVec, Heap, Member, Mutator, Root, Stats, Trace};
 use sump_workloads::cache::Caches;
 
 use crate::{new_heap, report_pauses};
 
 /// The objects that one call makes while a probe builds its heap.
 const BATCH: usize = 1000;
+/// Reading the statistics takes longer than a short call does.
+const CALLS_PER_CHECK: usize = 100;
 
 /// Runs `cache` on `times` its live heap.
 pub fn larger_cache(collector: Collector, times: usize) {
@@ -60,10 +62,11 @@ fn overwrite_caches(heap: &mut Heap, count: usize) {
 
 /// Starts a cycle unless one is running, and repeats `batch` until it has ended.
 fn through_a_cycle(heap: &mut Heap, mut batch: impl FnMut(&mut Heap)) {
+    assert!(heap.collector().properties().frees_garbage, "this probe needs a collector that frees");
     let cycles = heap.stats().major_collections;
     heap.start_collection();
     while heap.stats().major_collections == cycles {
-        (0..100).for_each(|_| batch(heap));
+        (0..CALLS_PER_CHECK).for_each(|_| batch(heap));
     }
 }
 
@@ -88,8 +91,8 @@ impl<'gc> Link<'gc> {
     }
 }
 
-/// Fills the heap with chains, unlinks nine objects in every ten, and makes short calls through one
-/// cycle. Reports the RSS then, the bytes that are alive, and the pauses since the heap was made.
+/// Fills the heap with chains, unlinks nine objects in every ten, and makes short calls through two
+/// cycles. Reports how far RSS fell, the bytes that are alive, and the pauses since the heap was made.
 pub fn scattered(collector: Collector, mebibytes: usize) {
     const SPACING: usize = 10;
 
@@ -107,10 +110,24 @@ pub fn scattered(collector: Collector, mebibytes: usize) {
             }
         });
     }
-    through_a_cycle(&mut heap, |heap| heap.mutate(|m| _ = Link::chain(m, 10)));
+    let litter = |heap: &mut Heap| heap.mutate(|m| _ = Link::chain(m, 10));
+    through_a_cycle(&mut heap, litter);
 
-    if let Some(bytes) = resident_bytes() {
-        report("rss", bytes);
+    // Relocation follows the cycle, and is over before the next one begins. A nursery may put that
+    // off for ever, so the garbage is also limited to the size that the heap had.
+    let start = heap.stats();
+    let goes_on = |now: Stats| {
+        now.major_collections == start.major_collections
+            && (now.allocated_bytes - start.allocated_bytes) >> 20 < mebibytes as u64
+    };
+    let mut sizes = Vec::new();
+    while goes_on(heap.stats()) {
+        (0..CALLS_PER_CHECK).for_each(|_| litter(&mut heap));
+        sizes.extend(resident_bytes());
+    }
+    if let Some((least, last)) = sizes.iter().min().zip(sizes.last()) {
+        report("least_rss", least);
+        report("last_rss", last);
     }
     report_pauses(&heap);
     heap.collect();

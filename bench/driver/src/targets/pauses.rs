@@ -73,10 +73,11 @@ pub fn all(catalogue: &Catalogue) -> Vec<Target> {
 
     let scattered = |figure| Figure::probe(figure, "scattered", "colored", 1024);
     let name = |last| ["pauses", "scattered", "colored", last];
-    let ratio = scattered("rss") / scattered("live_bytes");
+    let ratio = scattered("least_rss") / scattered("live_bytes");
     targets.extend([
         Target::new(&name("rss"), "RSS / live bytes, after 90% of 1 GiB dies", ratio, AtMost(2.0))
-            .beside(in_mib(scattered("rss")), "MiB"),
+            .beside(in_mib(scattered("least_rss")), "MiB")
+            .beside(in_mib(scattered("last_rss")), "MiB a cycle later"),
         longest_pause(&name("longest"), |figure| in_ms(scattered(figure))),
     ]);
     targets

@@ -66,6 +66,7 @@ pub mod __private {
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/from-rc.md")]
 #[doc = include_str!("../../../docs/manual.md")]
+#[doc = include_str!("../../../docs/pauses.md")]
 #[doc = include_str!("../../../docs/runtimes.md")]
 #[doc = include_str!("../../../docs/realms.md")]
 struct Docs;

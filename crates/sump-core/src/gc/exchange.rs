@@ -11,7 +11,7 @@ struct State<T> {
     is_helping: bool,
 }
 
-pub(super) struct Exchange<T>(Mutex<State<T>>);
+pub(crate) struct Exchange<T>(Mutex<State<T>>);
 
 impl<T> Exchange<T> {
     pub fn new() -> Self {

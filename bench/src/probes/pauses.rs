@@ -1,6 +1,7 @@
 //! Probes of whether pauses stay short as a heap grows, and as it shrinks.
 
-use std::{fs, iter};
+use std::time::Duration;
+use std::{fs, iter, thread};
 
 use bench_worker::report;
 use sump::{Collector, Gc, GcVec, Heap, Member, Mutator, Root, Stats, Trace};
@@ -95,6 +96,9 @@ impl<'gc> Link<'gc> {
 /// cycles. Reports how far RSS fell, the bytes that are alive, and the pauses since the heap was made.
 pub fn scattered(collector: Collector, mebibytes: usize) {
     const SPACING: usize = 10;
+    /// Keeps the garbage to some 60 MB/s. Flat out, it refills the heap before the system has taken
+    /// the old pages back, and the RSS says only which of the two was faster.
+    const REST: Duration = Duration::from_millis(1);
 
     let mut heap = new_heap(collector);
     let mut chains: Vec<Root<Link<'static>>> = Vec::new();
@@ -123,6 +127,7 @@ pub fn scattered(collector: Collector, mebibytes: usize) {
     let mut sizes = Vec::new();
     while goes_on(heap.stats()) {
         (0..CALLS_PER_CHECK).for_each(|_| litter(&mut heap));
+        thread::sleep(REST);
         sizes.extend(resident_bytes());
     }
     if let Some((least, last)) = sizes.iter().min().zip(sizes.last()) {

@@ -46,6 +46,8 @@ pub(super) struct Cycle {
     phase: Option<Phase>,
     /// A test is stepping it, so safepoints leave it alone.
     is_by_hand: bool,
+    /// The program asked for it, so it does not wait for the heap to grow.
+    is_requested: bool,
     small_bytes_at_start: usize,
     pub new_large_bytes: usize,
     /// The external bytes that have been added since the start, and their total when last seen.
@@ -146,6 +148,7 @@ impl Mature {
         self.cycle = Some(Box::new(Cycle {
             phase: Some(Phase::Mark(marking)),
             is_by_hand,
+            is_requested: request == Request::Start,
             small_bytes_at_start: self.small_bytes,
             new_large_bytes: 0,
             new_external_bytes: 0,
@@ -176,10 +179,13 @@ impl Mature {
         cycle.external_bytes = cx.external_bytes();
         let cycle = self.cycle.as_deref().expect("a cycle is in progress");
         let debt = self.pacer.debt(self.pressure(cx.external_bytes()), cycle.steps());
-        let least = match (cx.settings.stress, self.helper.is_running() && !cycle.is_helped()) {
-            (true, _) => STRESS_STEPS,
-            (false, true) => NUDGE_STEPS + cx.snapshot.backlog(),
-            (false, false) => 0,
+        // Beside a nursery the old space may hardly grow, and so would never run up a debt.
+        let is_nudged = self.helper.is_running() || self.style.is_armed;
+        let least = match cycle.is_helped() {
+            _ if cx.settings.stress => STRESS_STEPS,
+            false if cycle.is_requested => cx.settings.steps_a_pause(),
+            false if is_nudged => NUDGE_STEPS + cx.snapshot.backlog(),
+            _ => 0,
         };
         // Under stress, progress must not depend on when the helper gets to run.
         let deadline = cx.deadline.filter(|_| !cx.settings.stress);

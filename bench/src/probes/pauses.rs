@@ -125,7 +125,7 @@ pub fn scattered(collector: Collector, mebibytes: usize) {
             && (now.allocated_bytes - start.allocated_bytes) >> 20 < mebibytes as u64
     };
     let mut sizes = Vec::new();
-    while goes_on(heap.stats()) {
+    while goes_on(heap.stats()) || is_falling(&sizes) {
         (0..CALLS_PER_CHECK).for_each(|_| litter(&mut heap));
         thread::sleep(REST);
         sizes.extend(resident_bytes());
@@ -139,6 +139,11 @@ pub fn scattered(collector: Collector, mebibytes: usize) {
     report("live_bytes", heap.stats().live_bytes);
     let length = |chain: &Root<Link<'static>>| heap.mutate(|m| Link::walk(chain.get(m)).count());
     assert!(chains.iter().map(length).all(|links| links == BATCH / SPACING), "a chain is broken");
+}
+
+/// Whether the last size is below that of a while before. Pages go back a few at a time.
+fn is_falling(sizes: &[u64]) -> bool {
+    sizes.last_chunk::<200>().is_some_and(|[earlier, .., last]| last < earlier)
 }
 
 /// The process's RSS at this moment, on Linux.

@@ -77,7 +77,7 @@ pub fn all(catalogue: &Catalogue) -> Vec<Target> {
     targets.extend([
         Target::new(&name("rss"), "RSS / live bytes, after 90% of 1 GiB dies", ratio, AtMost(2.0))
             .beside(in_mib(scattered("least_rss")), "MiB")
-            .beside(in_mib(scattered("last_rss")), "MiB a cycle later"),
+            .beside(in_mib(scattered("last_rss")), "MiB at the end"),
         longest_pause(&name("longest"), |figure| in_ms(scattered(figure))),
     ]);
     targets

@@ -8,13 +8,23 @@ mod load;
 #[cfg(target_os = "linux")]
 #[path = "../support/memory.rs"]
 mod memory;
+#[path = "../support/spy.rs"]
+mod spy;
 
+mod cycles;
 mod fixtures;
 
+mod colored;
+mod concurrent;
 mod copying;
 mod generational;
+#[cfg(target_os = "linux")]
+mod helper_thread;
+mod incremental;
 mod large_objects;
 mod mark_sweep;
 mod none;
+mod nursery;
 #[cfg(target_os = "linux")]
 mod resident_memory;
+mod slices;

@@ -25,6 +25,7 @@ fn marking_is_not_over_until_every_packet_has_been_done_once() {
                             .0
                             .offer(|| (packet > 1).then(|| std::mem::replace(&mut packet, 1) - 1));
                         shared.1.fetch_add(packet, Relaxed);
+                        shared.0.put_down(None);
                     }
                 }));
             }

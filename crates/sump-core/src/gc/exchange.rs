@@ -8,14 +8,17 @@ use crate::sync::{Mutex, lock};
 
 struct State<T> {
     packets: Vec<T>,
+    /// The helper has a job, which may not have begun.
     is_helping: bool,
+    /// It has work that is not in `packets`.
+    holds_work: bool,
 }
 
 pub(crate) struct Exchange<T>(Mutex<State<T>>);
 
 impl<T> Exchange<T> {
     pub fn new() -> Self {
-        Exchange(Mutex::new(State { packets: Vec::new(), is_helping: false }))
+        Exchange(Mutex::new(State { packets: Vec::new(), is_helping: false, holds_work: false }))
     }
 
     /// Leaves work for the helper, and returns whether the caller must start its job.
@@ -30,7 +33,7 @@ impl<T> Exchange<T> {
     pub fn next(&self) -> Option<T> {
         let mut state = lock(&self.0);
         let packet = state.packets.pop();
-        state.is_helping = packet.is_some();
+        (state.is_helping, state.holds_work) = (packet.is_some(), packet.is_some());
         packet
     }
 
@@ -44,6 +47,13 @@ impl<T> Exchange<T> {
         }
     }
 
+    /// Has the helper put down all its work, until its next call to [`next`](Self::next).
+    pub fn put_down(&self, packet: Option<T>) {
+        let mut state = lock(&self.0);
+        state.packets.extend(packet);
+        state.holds_work = false;
+    }
+
     /// Takes work back.
     pub fn steal(&self) -> Option<T> {
         lock(&self.0).packets.pop()
@@ -51,6 +61,7 @@ impl<T> Exchange<T> {
 
     /// Whether the helper has no work, and will have none until it is given more.
     pub fn is_done(&self) -> bool {
-        !lock(&self.0).is_helping
+        let state = lock(&self.0);
+        state.packets.is_empty() && !state.holds_work
     }
 }

@@ -2,6 +2,7 @@
 //! the heap drops.
 
 use std::any::Any;
+use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
@@ -24,6 +25,11 @@ pub struct Signals {
 }
 
 impl Signals {
+    /// Whether [`proceed`](Self::proceed) has something to do or to say.
+    pub fn is_interrupted(&self) -> bool {
+        self.tend_pool.load(Relaxed) || self.stop.load(Relaxed)
+    }
+
     /// For a job to call between bursts. Returns whether it may go on.
     pub fn proceed(&self) -> bool {
         if self.tend_pool.load(Relaxed) {
@@ -47,6 +53,7 @@ enum State {
         jobs: mpsc::Sender<Job>,
         signals: Arc<Signals>,
         thread: JoinHandle<()>,
+        placement: RefCell<os::Placement>,
     },
     /// It could not start, or has been stopped after using this much processor time.
     Gone(Duration),
@@ -65,8 +72,10 @@ impl Helper {
                 let signals = Arc::clone(&signals);
                 move || serve(&inbox, &signals)
             };
-            self.0 = match thread::Builder::new().name("sump-helper".into()).spawn(serve) {
-                Ok(thread) => State::Running { jobs, signals, thread },
+            self.0 = match tracing_thread("sump-helper").spawn(serve) {
+                Ok(thread) => {
+                    State::Running { jobs, signals, thread, placement: RefCell::default() }
+                }
                 Err(_) => State::Gone(Duration::ZERO),
             };
         }
@@ -80,7 +89,8 @@ impl Helper {
 
     /// Queues a job, if there is a thread.
     pub fn submit(&self, job: impl FnOnce(&Signals) + Send + 'static) {
-        if let State::Running { jobs, .. } = &self.0 {
+        if let State::Running { jobs, thread, placement, .. } = &self.0 {
+            placement.borrow_mut().keep_away(thread);
             // The thread ends only when the sender is dropped.
             _ = jobs.send(Box::new(job));
         }
@@ -96,6 +106,11 @@ impl Helper {
             self.submit(|_| {});
         }
         self.is_running()
+    }
+
+    /// Whether the pool is almost out of resident memory, and the thread is going to add some.
+    pub fn is_warming_pool(&self) -> bool {
+        page::is_cold() && self.tend_pool()
     }
 
     /// Resumes the panic of a job, if one has panicked.
@@ -120,7 +135,7 @@ impl Helper {
     /// Abandons the jobs, and waits for the thread to end.
     pub fn stop(&mut self) {
         let gone = State::Gone(self.cpu());
-        if let State::Running { jobs, signals, thread } = std::mem::replace(&mut self.0, gone) {
+        if let State::Running { jobs, signals, thread, .. } = std::mem::replace(&mut self.0, gone) {
             signals.stop.store(true, Relaxed);
             drop(jobs);
             _ = thread.join();
@@ -132,6 +147,12 @@ impl Drop for Helper {
     fn drop(&mut self) {
         self.stop();
     }
+}
+
+/// A thread that will run `Trace`, which recurses through the `Box`es that an object owns.
+pub(super) fn tracing_thread(name: &str) -> thread::Builder {
+    const STACK_BYTES: usize = 16 << 20;
+    thread::Builder::new().name(name.into()).stack_size(STACK_BYTES)
 }
 
 fn serve(inbox: &mpsc::Receiver<Job>, signals: &Signals) {

@@ -16,6 +16,7 @@ use crate::space::{Exclusive, Shared};
 
 /// How much the helper does between looks at the exchange.
 const BURST: usize = 2048;
+const LONG_LIST: usize = 8192;
 
 struct Background {
     exchange: Exchange<Packet>,
@@ -109,6 +110,13 @@ impl Marking {
         // SAFETY: the caller's promise, and that of `begin`.
         unsafe {
             match &mut self.phase {
+                // Tracing what the roots have listed so far keeps the work list short.
+                Phase::Roots(_)
+                    if self.background.is_none()
+                        && self.marker.scanner.objects.len() > LONG_LIST =>
+                {
+                    self.marker.drain::<Exclusive>(steps, |_| {});
+                }
                 Phase::Roots(chunk) => {
                     if roots.scan(chunk, steps, |slot| self.marker.follow(slot)) {
                         roots.watch(false);
@@ -181,13 +189,15 @@ impl Background {
                 let is_dry = unsafe { marker.drain::<Shared>(&mut steps, |_| {}) };
                 self.steps.fetch_add(BURST - steps.left(), Relaxed);
                 self.marked.fetch_add(std::mem::take(&mut marker.marked), Relaxed);
-                if !signals.proceed() {
-                    return;
-                }
-                if is_dry {
+                // Another task may take milliseconds, in which the program may need this work.
+                if is_dry || signals.is_interrupted() {
                     break;
                 }
                 self.exchange.offer(|| marker.split());
+            }
+            self.exchange.put_down(marker.take_all());
+            if !signals.proceed() {
+                return;
             }
         }
     }

@@ -11,6 +11,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
+use super::helper::tracing_thread;
 use super::marker::Packet;
 use super::{Marker, Steps};
 use crate::object::Rules;
@@ -61,7 +62,7 @@ pub(super) unsafe fn finish(marker: &mut Marker, threads: usize) {
                 }
                 (marker.marked, thread_cpu_time().unwrap_or_default())
             };
-            thread::Builder::new().name("sump-marker".into()).spawn_scoped(scope, help).ok()
+            tracing_thread("sump-marker").spawn_scoped(scope, help).ok()
         };
         let helpers: Vec<_> = (1..threads).map_while(start_helper).collect();
         // SAFETY: the caller's promise.

@@ -72,8 +72,13 @@ impl Unarmed {
                 if let Some(mut region) = self.regions.pop() {
                     steps.spend(region.len() / BYTES_A_STEP);
                     while let Some((object, descriptor)) = region.next_object() {
-                        scanner.arm(object, descriptor);
+                        if descriptor.may_hold_cells() {
+                            scanner.arm(object, descriptor);
+                        } else {
+                            region.skip_objects_like(object);
+                        }
                     }
+                } else if writes.arm_members(steps) {
                 } else if !scanner.resume()
                     && !writes.rescan_one(scanner)
                     && ![roots].into_iter().chain(pins).any(|table| table.pop_young(|_| {}))

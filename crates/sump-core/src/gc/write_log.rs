@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::ptr::NonNull;
 
+use super::Steps;
 use super::remembered::Holder;
 use crate::object::{Slot, SlotScanner};
 
@@ -40,6 +41,22 @@ impl WriteLog {
     pub fn clear(&self) {
         self.members.borrow_mut().clear();
         self.cells.borrow_mut().clear();
+    }
+
+    /// Takes some members off the log and arms them. Returns whether there were any.
+    ///
+    /// # Safety
+    ///
+    /// As for [`rescan_one`](Self::rescan_one).
+    pub(super) unsafe fn arm_members(&self, steps: &mut Steps) -> bool {
+        const BATCH: usize = 256;
+        let mut members = self.members.borrow_mut();
+        let rest = members.len().saturating_sub(BATCH);
+        let count = members.len() - rest;
+        steps.spend(count / 2);
+        // SAFETY: the caller's promise.
+        members.drain(rest..).for_each(|slot| unsafe { slot.word() }.arm());
+        count > 0
     }
 
     /// Takes one entry, arms it and lists its slots. Returns whether there was one.

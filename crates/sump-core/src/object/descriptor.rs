@@ -131,6 +131,12 @@ impl Descriptor {
         (self.type_id)() == typeid::of::<S>()
     }
 
+    /// Whether an object of this type may have anything to arm.
+    #[inline(always)]
+    pub(crate) fn may_hold_cells(&self) -> bool {
+        self.members != 0 || self.scan_slots.is_some()
+    }
+
     /// The type's name.
     pub fn name(&self) -> &'static str {
         (self.name)()

@@ -103,31 +103,44 @@ pub(crate) struct ForwardingTable {
     pub block: Block,
     state: Arc<RelocationState>,
     /// In order of address.
-    entries: Box<[Entry]>,
+    entries: NonNull<[Entry]>,
     /// For each group of the block's bitmap, the first entry that is not before it.
     first_in_group: [u16; GROUPS],
 }
 
 // SAFETY: only atomics change, and they decide which thread touches an object.
 unsafe impl Sync for ForwardingTable {}
+// SAFETY: as above.
+unsafe impl Send for ForwardingTable {}
 
 impl ForwardingTable {
+    /// The memory that the entries for `count` objects need.
+    pub const fn bytes_for(count: usize) -> usize {
+        count * size_of::<Entry>()
+    }
+
     /// A table of objects, in order of address, and the places reserved for them.
-    pub fn new(block: Block, state: Arc<RelocationState>, moves: &[(Object, Object)]) -> Box<Self> {
-        let entry = |&(object, copy): &(Object, Object)| Entry {
-            word: object.bit() as u16,
-            lock: CopyLock::default(),
-            copy,
-        };
+    ///
+    /// # Safety
+    ///
+    /// `memory` is aligned to a word, has [room](Self::bytes_for), and is the table's for its life.
+    pub unsafe fn new(
+        block: Block,
+        state: Arc<RelocationState>,
+        moves: &[(Object, Object)],
+        memory: NonNull<u8>,
+    ) -> Box<Self> {
+        let entries = memory.cast::<Entry>();
+        for (index, &(object, copy)) in moves.iter().enumerate() {
+            let entry = Entry { word: object.bit() as u16, lock: CopyLock::default(), copy };
+            // SAFETY: the caller's promise.
+            unsafe { entries.add(index).write(entry) };
+        }
         let first_in_group = std::array::from_fn(|group| {
             moves.partition_point(|(object, _)| object.bit() < group * 64) as u16
         });
-        Box::new(ForwardingTable {
-            block,
-            state,
-            entries: moves.iter().map(entry).collect(),
-            first_in_group,
-        })
+        let entries = NonNull::slice_from_raw_parts(entries, moves.len());
+        Box::new(ForwardingTable { block, state, entries, first_in_group })
     }
 
     /// The number of objects.
@@ -147,7 +160,7 @@ impl ForwardingTable {
     /// The table [is moving](Self::is_moving).
     pub unsafe fn relocate_all(&self) {
         let mut bytes = 0;
-        for entry in &self.entries {
+        for entry in self.entries() {
             // SAFETY: the entry is of an object in the block. Only the copier reads the original.
             entry.lock.once(|| unsafe {
                 let object = Object::at(self.block.start().add(usize::from(entry.word) * WORD));
@@ -158,10 +171,15 @@ impl ForwardingTable {
         self.state.moved_bytes.fetch_add(bytes, Relaxed);
     }
 
+    fn entries(&self) -> &[Entry] {
+        // SAFETY: the promise of `new`.
+        unsafe { self.entries.as_ref() }
+    }
+
     fn entry(&self, object: Object) -> &Entry {
         let first = usize::from(self.first_in_group[object.bit() / 64]);
         let found =
-            self.entries[first..].iter().find(|entry| usize::from(entry.word) == object.bit());
+            self.entries()[first..].iter().find(|entry| usize::from(entry.word) == object.bit());
         found.expect("a live object has an entry")
     }
 }

@@ -272,7 +272,7 @@ unsafe fn copy_words(from: NonNull<u8>, to: NonNull<u8>, bytes: usize) {
 }
 
 /// The value of a header word.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Header(*mut u8);
 
 impl Header {

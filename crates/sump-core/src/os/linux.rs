@@ -1,7 +1,9 @@
 //! Pages from `mmap`.
 
 use std::alloc::Layout;
+use std::os::unix::thread::JoinHandleExt;
 use std::ptr::{self, NonNull};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 /// Maps memory whose size and alignment are multiples of the page size. Its contents are
@@ -70,6 +72,39 @@ pub(crate) fn set_huge_pages(start: NonNull<u8>, bytes: usize, wanted: bool) {
 pub(crate) fn yield_to_wakers() {
     // SAFETY: zero is a valid value of the parameters, and the one that this policy needs.
     unsafe { libc::sched_setscheduler(0, libc::SCHED_BATCH, &std::mem::zeroed()) };
+}
+
+/// Keeps a helper off the processor that its heap's thread is on.
+///
+/// In a virtual machine the kernel often queues a woken thread behind its waker, though another
+/// processor is idle, and the waker then loses a whole time slice to it.
+#[derive(Default)]
+pub(crate) struct Placement {
+    avoided: Option<i32>,
+}
+
+impl Placement {
+    /// Lets `helper` run wherever this thread may, but for where it now is. A hint.
+    pub fn keep_away(&mut self, helper: &JoinHandle<()>) {
+        // SAFETY: `sched_getcpu` has no preconditions. A zeroed set is valid, each call is given
+        // its size, and the thread has not been joined.
+        unsafe {
+            let here = libc::sched_getcpu();
+            if self.avoided.replace(here) == Some(here) || !(0..libc::CPU_SETSIZE).contains(&here) {
+                return;
+            }
+            let (mut allowed, size) = (std::mem::zeroed(), size_of::<libc::cpu_set_t>());
+            if libc::sched_getaffinity(0, size, &mut allowed) == 0 && libc::CPU_COUNT(&allowed) > 1
+            {
+                libc::CPU_CLR(here as usize, &mut allowed);
+                libc::pthread_setaffinity_np(
+                    helper.as_pthread_t() as libc::pthread_t,
+                    size,
+                    &allowed,
+                );
+            }
+        }
+    }
 }
 
 /// The processor time that this thread has used, where the system can tell.

@@ -5,7 +5,9 @@
 mod system;
 
 pub use system::thread_cpu_time;
-pub(crate) use system::{discard, has_room, map, set_huge_pages, unmap, yield_to_wakers};
+pub(crate) use system::{
+    Placement, discard, has_room, map, set_huge_pages, unmap, yield_to_wakers,
+};
 
 /// Starts loading the cache line at `address`, which need not be valid.
 #[inline(always)]

@@ -39,6 +39,14 @@ pub(crate) fn set_huge_pages(_start: NonNull<u8>, _bytes: usize, _wanted: bool) 
 /// The standard library has no scheduling hints.
 pub(crate) fn yield_to_wakers() {}
 
+/// The standard library cannot choose a thread's processors.
+#[derive(Default)]
+pub(crate) struct Placement(());
+
+impl Placement {
+    pub fn keep_away(&mut self, _helper: &std::thread::JoinHandle<()>) {}
+}
+
 /// The standard library has no clock for a thread's processor time.
 pub fn thread_cpu_time() -> Option<Duration> {
     None

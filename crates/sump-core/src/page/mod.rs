@@ -17,7 +17,7 @@ mod pool;
 pub use bitmap::Bitmap;
 pub use block::{Block, BlockKind};
 pub use pool::{Reservation, Span, trim, trim_some};
-pub(crate) use pool::{acquire, needs_tending, prefault, release};
+pub(crate) use pool::{acquire, is_cold, needs_tending, prefault, release};
 
 /// The unit of allocation and of marking, in bytes.
 pub const WORD: usize = 8;

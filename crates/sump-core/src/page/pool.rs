@@ -94,6 +94,12 @@ pub(crate) fn needs_tending() -> bool {
     !pool.retired.is_empty() || !(RUNNING_LOW..=blocks_to_keep()).contains(&pool.warm.blocks)
 }
 
+/// Whether the next few blocks to be taken may not be resident, and [`prefault`] can mend that.
+pub(crate) fn is_cold() -> bool {
+    let pool = pool();
+    pool.warm.blocks < RUNNING_LOW / 4 && !pool.is_exhausted
+}
+
 /// Makes some blocks resident, if few are.
 pub(crate) fn prefault() {
     let Some((chunk, mask)) = pool().take_cold_if_low() else { return };
@@ -269,6 +275,7 @@ struct Pool {
     /// The mappings of dead objects that no chunk could hold.
     retired: Vec<Retired>,
     mapped_chunks: usize,
+    is_exhausted: bool,
 }
 
 struct Retired {
@@ -286,7 +293,13 @@ enum Surplus {
 
 impl Pool {
     const fn new() -> Self {
-        Pool { warm: FreeSet::new(), cold: FreeSet::new(), retired: Vec::new(), mapped_chunks: 0 }
+        Pool {
+            warm: FreeSet::new(),
+            cold: FreeSet::new(),
+            retired: Vec::new(),
+            mapped_chunks: 0,
+            is_exhausted: false,
+        }
     }
 
     fn acquire(&mut self, count: usize) -> Option<Block> {
@@ -324,8 +337,9 @@ impl Pool {
         if self.warm.blocks >= RUNNING_LOW {
             return None;
         }
-        let chunk = self.cold.masks.keys().next().copied().or_else(|| self.grow())?;
-        let mask = self.cold.mask(chunk);
+        let chunk = self.cold.masks.keys().next().copied().or_else(|| self.grow());
+        self.is_exhausted = chunk.is_none();
+        let (chunk, mask) = (chunk?, self.cold.mask(chunk?));
         self.cold.remove(chunk, mask);
         Some((chunk, mask))
     }

@@ -143,6 +143,26 @@ impl Region {
         None
     }
 
+    /// Takes off the objects at the start that have the type of `previous`, if that is regular.
+    /// Their size is then known without a load that the next step would have to wait for.
+    ///
+    /// # Safety
+    ///
+    /// As for [`next_object`](Self::next_object), which has just returned `previous`.
+    #[inline(always)]
+    pub(crate) unsafe fn skip_objects_like(&mut self, previous: Object) {
+        // SAFETY: the caller's promise. No word but a regular header equals a regular header.
+        unsafe {
+            let header = previous.header();
+            let Some(descriptor) = header.regular() else { return };
+            while self.start.addr() < self.end
+                && Object::at(NonNull::new_unchecked(self.start)).header() == header
+            {
+                self.start = self.start.add(descriptor.size());
+            }
+        }
+    }
+
     /// Takes room for an object. For a constant footprint this is an addition and a comparison.
     #[inline(always)]
     pub fn bump(&mut self, footprint: Footprint) -> Option<Object> {

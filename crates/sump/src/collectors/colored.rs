@@ -44,7 +44,7 @@ pub(super) const FAMILY: Family = Family {
     },
 };
 
-const GOAL: HeapGoal = HeapGoal { growth_percent: 150 };
+const GOAL: HeapGoal = HeapGoal::percent(150);
 const STYLE: Style = Style { has_helper: true, is_armed: false };
 /// The bytes between slices of a compaction: far fewer objects than a slice can trace.
 const SPACING: usize = 32 << 10;
@@ -240,6 +240,8 @@ impl Compaction {
         // SAFETY: the caller's promise. Each phase relies on the one before it having finished.
         unsafe {
             self.phase = match &mut self.phase {
+                // Planning takes fresh memory, whose first touch would make a long pause.
+                Phase::Plan(_) if mature.helper.is_warming_pool() => return Progress::Waiting,
                 Phase::Plan(plan) => {
                     if !plan.advance(&mut mature.small, steps) {
                         return Progress::Working;

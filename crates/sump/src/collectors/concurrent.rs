@@ -24,5 +24,5 @@ pub(super) const FAMILY: Family = Family {
 };
 
 /// The program allocates for as long as the helper marks, and all of that survives the cycle.
-const GOAL: HeapGoal = HeapGoal { growth_percent: 175 };
+const GOAL: HeapGoal = HeapGoal::percent(160);
 const STYLE: Style = Style { has_helper: true, is_armed: false };

@@ -26,7 +26,7 @@ pub(super) const FAMILY: Family = Family {
 };
 
 /// Copying an object costs more than marking it, so collections are further apart.
-const GOAL: HeapGoal = HeapGoal { growth_percent: 150 };
+const GOAL: HeapGoal = HeapGoal::percent(150);
 
 #[derive(Default)]
 struct Copying {

@@ -28,7 +28,7 @@ pub(super) const FAMILY: Family = Family {
 };
 
 /// More than `mark-sweep`'s, because what dies during a cycle stays until the next.
-const GOAL: HeapGoal = HeapGoal { growth_percent: 125 };
+const GOAL: HeapGoal = HeapGoal::percent(125);
 const STYLE: Style = Style { has_helper: false, is_armed: false };
 
 /// A heap that is all old, and is collected by cycles.

@@ -25,7 +25,7 @@ pub(super) const FAMILY: Family = Family {
     create: |settings| Box::new(MarkSweep(Mature::new(GOAL, STYLE, settings))),
 };
 
-const GOAL: HeapGoal = HeapGoal { growth_percent: 100 };
+const GOAL: HeapGoal = HeapGoal::percent(100);
 const STYLE: Style = Style { has_helper: false, is_armed: false };
 
 struct MarkSweep(Mature);

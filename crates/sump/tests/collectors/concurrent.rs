@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use sump::{Collector, Heap, Member, Root, Trace};
+use sump::{Collector, Gc, Heap, Member, Root, Trace};
 
 use crate::cycles::{assert_never_moves, builder, large_ballast, run_to_end_of_cycle};
 use crate::spy::{Spy, bury, is_on_helper, wait_until};
@@ -83,4 +83,48 @@ fn with_one_marking_thread_safepoints_do_all_the_work() {
 #[test]
 fn no_object_moves_however_fragmented_the_heap() {
     assert_never_moves(Collector::Concurrent);
+}
+
+#[test]
+fn the_helper_never_scans_a_large_object_that_is_born_in_the_cycle() {
+    type Large = (Spy, [u8; 20_000]);
+
+    #[derive(Trace)]
+    enum Path<'gc> {
+        Step(Gc<'gc, Path<'gc>>),
+        End { gate: Spy, beyond: Member<'gc, Large> },
+    }
+
+    let mut heap = builder(Collector::Concurrent, 2).build().unwrap();
+    let ((spy, on_helper), _ballast) = (counting_spy(), large_ballast(&mut heap));
+    // The helper makes it 1 at the gate, and waits there until the program makes it 2.
+    let stage = Arc::new(AtomicUsize::new(0));
+    let gate = Spy::new({
+        let stage = Arc::clone(&stage);
+        move || {
+            if is_on_helper() && stage.compare_exchange(usize::MAX, 1, Relaxed, Relaxed).is_ok() {
+                wait_until("the object is published", || stage.load(Relaxed) == 2);
+            }
+        }
+    });
+    let path = heap.mutate(|m| {
+        let end = m.alloc(Path::End { gate, beyond: Member::null() });
+        m.root((0..100_000).fold(end, |next, _| m.alloc(Path::Step(next))))
+    });
+    heap.collect();
+    stage.store(usize::MAX, Relaxed);
+    heap.start_collection();
+    heap.mutate(|m| {
+        wait_until("the helper is at the gate", || stage.load(Relaxed) == 1);
+        let mut at = path.get(m);
+        while let Path::Step(next) = *at {
+            at = next;
+        }
+        let Path::End { beyond, .. } = &*at else { unreachable!() };
+        beyond.set(m, Some(m.alloc((spy, [0; 20_000]))));
+        stage.store(2, Relaxed);
+        // Time for the helper to follow the edge before the next safepoint.
+        std::thread::sleep(std::time::Duration::from_millis(50));
+    });
+    assert_eq!(on_helper.load(Relaxed), 0);
 }

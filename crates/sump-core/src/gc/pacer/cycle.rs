@@ -160,7 +160,7 @@ mod tests {
 
     /// A heap of 60 MiB with a goal of 120, whose last cycle took 1,024 steps a MiB with no helper.
     fn pacer() -> CyclePacer {
-        let mut pacer = CyclePacer::new(HeapGoal { growth_percent: 100 }, usize::MAX);
+        let mut pacer = CyclePacer::new(HeapGoal::percent(100), usize::MAX);
         pacer.start(100 * MIB);
         pacer.finish(110 * MIB, 60 * MIB, 100 * KIB, 0);
         pacer
@@ -218,7 +218,7 @@ mod tests {
     #[test]
     fn extreme_sizes_give_a_schedule() {
         for (limit, bytes) in [(0, 0), (usize::MAX, 1 << 40), (1, 1)] {
-            let mut pacer = CyclePacer::new(HeapGoal { growth_percent: 100 }, limit);
+            let mut pacer = CyclePacer::new(HeapGoal::percent(100), limit);
             pacer.start(bytes);
             assert_ne!(pacer.debt(bytes.saturating_add(9 * MIB), 0), Debt::None);
             pacer.finish(bytes, bytes, 0, 0);

@@ -55,7 +55,9 @@ pub(super) const FAMILY: Family = Family {
     },
 };
 
-const GOAL: HeapGoal = HeapGoal { growth_percent: 100 };
+/// What is promoted during a cycle survives it, so a small heap with little room would be marked
+/// without a break.
+const GOAL: HeapGoal = HeapGoal { spare_bytes: 24 << 20, ..HeapGoal::percent(100) };
 const STYLE: Style = Style { has_helper: true, is_armed: true };
 
 struct Generational {

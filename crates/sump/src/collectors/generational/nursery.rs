@@ -39,7 +39,7 @@ impl Nursery {
         let is_usual = cx.usage.allocated <= self.sizer.largest() * 3 / 2
             && cx.writes.len() + cx.roots.young_count() <= most;
         // SAFETY: the caller's promise.
-        !is_usual && !unsafe { self.remembered.is_quick(cx.roots, cx.writes, most) }
+        !is_usual && !unsafe { self.remembered.is_quick(cx.roots, cx.writes, most / 2) }
     }
 
     /// Gives every young object, dead or alive, to the old space, where it is.

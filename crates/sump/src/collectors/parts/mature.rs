@@ -77,7 +77,13 @@ impl Mature {
         paused: &mut Duration,
     ) -> Option<Object> {
         if footprint.is_large() {
-            return self.large.allocate(footprint);
+            let object = self.large.allocate(footprint)?;
+            // The helper must never scan a new object: no barrier guards its first contents.
+            if self.allocates_black() {
+                // SAFETY: the object has just been given its span.
+                unsafe { object.block() }.marks().fill_gaps_of(None);
+            }
+            return Some(object);
         }
         self.small.refill(buffer, footprint, paused)
     }
@@ -91,12 +97,15 @@ impl Mature {
 
     /// Makes the young large objects old, and returns their bytes.
     pub fn promote_large(&mut self, visit: impl FnMut(Object)) -> usize {
-        let black = self.cycle.as_ref().is_some_and(|cycle| cycle.allocates_black());
-        let bytes = self.large.promote_young(black, visit);
+        let bytes = self.large.promote_young(self.allocates_black(), visit);
         if let Some(cycle) = &mut self.cycle {
             cycle.new_large_bytes += bytes;
         }
         bytes
+    }
+
+    fn allocates_black(&self) -> bool {
+        self.cycle.as_ref().is_some_and(|cycle| cycle.allocates_black())
     }
 
     /// Takes over a block that may be mostly garbage.

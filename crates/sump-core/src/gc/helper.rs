@@ -152,7 +152,12 @@ impl Drop for Helper {
 /// A thread that will run `Trace`, which recurses through the `Box`es that an object owns.
 pub(super) fn tracing_thread(name: &str) -> thread::Builder {
     const STACK_BYTES: usize = 16 << 20;
-    thread::Builder::new().name(name.into()).stack_size(STACK_BYTES)
+    let builder = thread::Builder::new().name(name.into());
+    if std::env::var_os("RUST_MIN_STACK").is_some() {
+        builder
+    } else {
+        builder.stack_size(STACK_BYTES)
+    }
 }
 
 fn serve(inbox: &mpsc::Receiver<Job>, signals: &Signals) {

@@ -12,12 +12,17 @@
 
 mod bitmap;
 mod block;
+mod chunk;
 mod pool;
+mod residency;
+mod span;
 
 pub use bitmap::Bitmap;
 pub use block::{Block, BlockKind};
-pub use pool::{Reservation, Span, trim, trim_some};
-pub(crate) use pool::{acquire, is_cold, needs_tending, prefault, release};
+pub(crate) use pool::{acquire, release};
+pub use residency::{Reservation, trim, trim_some};
+pub(crate) use residency::{is_cold, needs_tending, prefault};
+pub use span::Span;
 
 /// The unit of allocation and of marking, in bytes.
 pub const WORD: usize = 8;

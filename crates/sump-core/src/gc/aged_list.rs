@@ -39,6 +39,13 @@ impl AgedList {
         self.old_count..self.objects.len()
     }
 
+    /// Takes every object off the list.
+    pub fn drain(&mut self) -> impl Iterator<Item = Object> {
+        self.objects.shrink_to(SMALL.max(8 * self.objects.len()));
+        self.old_count = 0;
+        self.objects.drain(..)
+    }
+
     /// Counts every object as old, and returns how many there are.
     pub fn promote_all(&mut self) -> usize {
         self.old_count = self.objects.len();

@@ -7,9 +7,10 @@ use std::panic::{self, AssertUnwindSafe};
 use super::aged_list::AgedList;
 use super::{Reach, Steps};
 use crate::object::Object;
+use crate::space::Region;
 
 /// What a destructor is taken to cost: usually a call to `free`.
-const DESTRUCTOR_STEPS: usize = 8;
+pub(super) const DESTRUCTOR_STEPS: usize = 8;
 
 /// Runs destructors that may panic, and keeps the first panic.
 #[derive(Default)]
@@ -168,9 +169,46 @@ impl Destructors {
         }
     }
 
+    /// Empties the list: destroys each object, unless `is_taken` says that something else will.
+    ///
+    /// # Safety
+    ///
+    /// The others are not used again, and their memory has not been freed.
+    pub(super) unsafe fn hand_over(&self, is_taken: impl Fn(Object) -> bool) {
+        for object in self.objects.borrow_mut().drain().filter(|&object| !is_taken(object)) {
+            // SAFETY: the caller's promise.
+            unsafe { self.destroy(object) }
+        }
+    }
+
+    /// Destroys the objects in `run`, and returns how many needed that.
+    ///
+    /// # Safety
+    ///
+    /// It is filled with objects that are not listed, and are not used again.
+    pub(super) unsafe fn destroy_run(&self, mut run: Region) -> usize {
+        let mut destroyed = 0;
+        // SAFETY: the caller's promise.
+        unsafe {
+            while let Some((object, descriptor)) = run.next_object() {
+                if descriptor.destroy.is_some() {
+                    self.destroy(object);
+                    destroyed += 1;
+                }
+            }
+        }
+        destroyed
+    }
+
+    /// # Safety
+    ///
+    /// The object is dead and whole, and is destroyed once.
     #[inline]
-    unsafe fn destroy(&self, object: Object) {
-        // SAFETY: the object is dead and whole, and is destroyed once.
-        self.panic.catch(|| unsafe { (object.header().descriptor().destroy)(object) });
+    pub(super) unsafe fn destroy(&self, object: Object) {
+        // SAFETY: the caller's promise.
+        if let Some(destroy) = unsafe { object.header().descriptor() }.destroy {
+            // SAFETY: the caller's promise.
+            self.panic.catch(|| unsafe { destroy(object) });
+        }
     }
 }

@@ -7,8 +7,8 @@
 use super::{Reach, RootTable, Steps, WeakList, WeakPass};
 use crate::object::{Descriptor, Epoch, Footprint, Object, Slot, SlotScanner};
 use crate::os::prefetch;
-use crate::page::BlockKind;
-use crate::space::{Exclusive, is_marked, mark};
+use crate::page::{Area, BlockKind};
+use crate::space::{Exclusive, Shared, is_marked, mark};
 
 /// How far from an object its neighbours are prefetched.
 const NEARBY: usize = 384;
@@ -32,17 +32,19 @@ pub unsafe trait Destination {
     const FULL: bool;
     /// The age of an object that stays where it is.
     const KEPT_AGE: Age;
+    /// Whether the heap has [areas](Area) in blocks that it shares with others.
+    const SHARES_BLOCKS: bool = false;
 
     /// Finds room for a copy of an object from a block of kind `from`.
     fn reserve(&mut self, from: BlockKind, footprint: Footprint) -> Option<(Object, Age)>;
 
-    /// Hears of a finished copy.
+    /// Hears of a finished copy, and of the memory that the original took.
     ///
     /// # Safety
     ///
     /// `copy` is a whole object, in memory from `reserve`.
     #[inline(always)]
-    unsafe fn copied(&mut self, _copy: Object) {}
+    unsafe fn copied(&mut self, _copy: Object, _original: Object, _footprint: Footprint) {}
 }
 
 /// What an evacuation has done.
@@ -126,7 +128,7 @@ impl<D: Destination> Evacuator<D> {
         // SAFETY: as for `evacuate`.
         unsafe {
             let object = slot.word().target()?;
-            let kind = object.block().kind();
+            let kind = Self::kind_of(object);
             if kind == BlockKind::ToSpace || (kind == BlockKind::Old && !D::FULL) {
                 return None;
             }
@@ -172,13 +174,14 @@ impl<D: Destination> Evacuator<D> {
             prefetch(object.address().as_ptr().wrapping_sub(NEARBY));
             prefetch(object.address().as_ptr().wrapping_add(NEARBY));
             prefetch(copy.address().as_ptr().wrapping_add(NEARBY));
+            let vacated = if REGULAR { footprint } else { object.footprint(object.header()) };
             if REGULAR {
                 object.move_to(copy, footprint)
             } else {
                 object.move_irregular_to(copy)
             }
             slot.word().redirect(copy);
-            self.destination.copied(copy);
+            self.destination.copied(copy, object, vacated);
             self.work.objects += 1;
             self.work.moved_bytes += footprint.bytes();
             Some(Grey { object: copy, descriptor, age, original: object })
@@ -216,13 +219,23 @@ impl<D: Destination> Evacuator<D> {
     #[inline]
     unsafe fn keep(&mut self, object: Object, kind: BlockKind) -> Option<Grey> {
         // SAFETY: the object is reachable, and not forwarded.
-        let (descriptor, footprint) =
-            unsafe { (mark::<Exclusive>(object)?, object.footprint(object.header())) };
+        let (descriptor, footprint) = unsafe {
+            let mark = if D::SHARES_BLOCKS { mark::<Shared> } else { mark::<Exclusive> };
+            (mark(object)?, object.footprint(object.header()))
+        };
         self.work.objects += 1;
         if kind == BlockKind::Retained && !footprint.is_large() {
             self.work.retained_bytes += footprint.bytes();
         }
         Some(Grey { object, descriptor, age: D::KEPT_AGE, original: object })
+    }
+
+    #[inline(always)]
+    unsafe fn kind_of(object: Object) -> BlockKind {
+        // SAFETY: the caller knows that the object is in a block.
+        unsafe {
+            if D::SHARES_BLOCKS { Area::kind_at(object.address()) } else { object.block().kind() }
+        }
     }
 
     #[cold]
@@ -241,7 +254,7 @@ unsafe impl<D: Destination> Reach for Evacuator<D> {
     unsafe fn survivor(&self, object: Object) -> Option<Object> {
         // SAFETY: the object's block has not been reset or swept.
         unsafe {
-            match object.block().kind() {
+            match Self::kind_of(object) {
                 BlockKind::Old => (!D::FULL || is_marked(object)).then_some(object),
                 BlockKind::Retained if is_marked(object) => Some(object),
                 _ => object.header().forwarded(),
@@ -252,7 +265,7 @@ unsafe impl<D: Destination> Reach for Evacuator<D> {
     #[inline]
     unsafe fn age(&self, survivor: Object) -> Age {
         // SAFETY: the object is in a block.
-        if unsafe { survivor.block() }.kind() == BlockKind::ToSpace { Age::Young } else { Age::Old }
+        if unsafe { Self::kind_of(survivor) } == BlockKind::ToSpace { Age::Young } else { Age::Old }
     }
 
     #[inline]
@@ -267,16 +280,16 @@ unsafe impl<D: Destination> Reach for Evacuator<D> {
     }
 }
 
-/// Keeps `object`, and the other survivors in its block, where they are during this evacuation.
+/// Keeps `object`, and the other survivors in its block or area, where they are during this evacuation.
 ///
 /// # Safety
 ///
 /// The object is in a block.
 pub unsafe fn retain_block_of(object: Object) {
     // SAFETY: the caller's promise.
-    let block = unsafe { object.block() };
-    if block.kind().is_evacuated() {
-        block.set_kind(BlockKind::Retained);
-        block.marks().clear();
+    let area = unsafe { Area::containing(object.address()) };
+    if area.kind().is_evacuated() {
+        area.set_kind(BlockKind::Retained);
+        area.clear_marks();
     }
 }

@@ -3,6 +3,7 @@
 mod aged_list;
 mod batch;
 mod cheney;
+mod counting;
 mod destructors;
 mod evacuator;
 pub(crate) mod exchange;
@@ -23,16 +24,17 @@ mod weak;
 mod write_log;
 
 pub use cheney::Cheney;
+pub use counting::{Ceiling, CountingWork, Counts, Cycles, PromptCounts, Sweep};
 pub use destructors::{Destructors, FirstPanic};
 pub use evacuator::{Age, Destination, Evacuator, Work, retain_block_of};
 pub use helper::Helper;
 pub use marker::Marker;
 pub use marking::Marking;
-pub use pacer::{CyclePacer, Debt, HeapGoal, NurserySizer, Tenuring, TenuringPolicy};
+pub use pacer::{CyclePacer, Debt, HeapGoal, NurserySizer, Tenuring, TenuringPolicy, TrialPacer};
 pub use recolor::{Color, Recolor};
 pub use relocation::{Relocation, RelocationPlan};
 pub use remembered::{Purpose, RememberedSet};
-pub use roots::{RootSlot, RootTable};
+pub use roots::{RootLog, RootSlot, RootTable};
 pub use snapshot::Snapshot;
 pub use unarmed::Unarmed;
 pub use verifier::{VerifyError, verify};

@@ -5,7 +5,6 @@ use std::ptr::{self, NonNull};
 
 use super::Steps;
 use crate::object::{Object, Slot};
-use crate::page::BlockKind;
 
 const FIRST_CHUNK: usize = 4;
 const LARGEST_CHUNK: usize = 1024;
@@ -38,28 +37,51 @@ impl RootSlot {
     }
 }
 
+/// Which changes to its roots a collector must hear of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum RootLog {
+    /// None: it scans them all.
+    Nothing,
+    /// The new ones, which may point to young objects.
+    New,
+    /// Also the targets of those that are dropped after they have been counted.
+    NewAndDropped,
+}
+
+/// The targets of dropped roots.
+#[derive(Default)]
+struct Dropped {
+    /// For a cycle that is scanning the roots.
+    shaded: Vec<Object>,
+    /// For a heap that counts.
+    released: Vec<Object>,
+}
+
 /// A heap's roots, in chunks that never move. The roots keep it alive after the heap has gone.
 pub struct RootTable {
     free: Cell<*mut RootSlot>,
     chunks: RefCell<Vec<NonNull<[RootSlot]>>>,
     /// The slots that may point to young objects, so that a minor collection visits no others.
     young: RefCell<Vec<NonNull<RootSlot>>>,
-    tracks_young: bool,
-    /// Whether a cycle is scanning the roots, and the old targets of those dropped meanwhile.
+    log: Cell<RootLog>,
+    /// Whether a cycle is scanning the roots.
     is_watched: Cell<bool>,
-    dropped: RefCell<Vec<Object>>,
+    /// Whether either of those wants the targets of dropped roots.
+    notes_drops: Cell<bool>,
+    dropped: RefCell<Option<Box<Dropped>>>,
 }
 
 impl RootTable {
-    /// An empty table, which lists new roots if `tracks_young`.
-    pub fn new(tracks_young: bool) -> Self {
+    /// An empty table.
+    pub fn new(log: RootLog) -> Self {
         let (chunks, young, is_watched, dropped) = Default::default();
         RootTable {
             free: Cell::new(ptr::null_mut()),
             chunks,
             young,
-            tracks_young,
+            log: Cell::new(log),
             is_watched,
+            notes_drops: Cell::new(log == RootLog::NewAndDropped),
             dropped,
         }
     }
@@ -91,8 +113,8 @@ impl RootTable {
     pub unsafe fn release(&self, slot: &RootSlot) {
         match slot.handles.get() {
             1 => {
-                if self.is_watched.get() {
-                    self.shade(slot);
+                if self.notes_drops.get() {
+                    self.note_drop(slot);
                 }
                 slot.handles.set(0);
                 slot.target.set(self.free.replace(ptr::from_ref(slot).cast_mut()).cast());
@@ -155,22 +177,49 @@ impl RootTable {
         true
     }
 
-    /// Starts or stops noting the targets of roots that are dropped. A heap stops it before it ends.
-    pub fn watch(&self, is_watched: bool) {
+    /// Whether a heap that counts has roots to count or to release.
+    pub fn has_changed(&self) -> bool {
+        let dropped = self.dropped.borrow();
+        self.young_count() > 0 || dropped.as_ref().is_some_and(|it| !it.released.is_empty())
+    }
+
+    /// Notes that the heap has gone, so that a dropped root's target is not looked at.
+    pub fn abandon(&self) {
+        self.log.set(RootLog::Nothing);
+        self.watch(false);
+        self.dropped.take();
+    }
+
+    /// Starts or stops shading the targets of roots that are dropped.
+    pub(super) fn watch(&self, is_watched: bool) {
         self.is_watched.set(is_watched);
+        self.notes_drops.set(is_watched || self.log.get() == RootLog::NewAndDropped);
     }
 
     pub(super) fn drain_dropped_into(&self, work: &mut Vec<Object>) {
-        work.append(&mut self.dropped.borrow_mut());
+        self.dropped.borrow_mut().iter_mut().for_each(|dropped| work.append(&mut dropped.shaded));
     }
 
-    #[cold]
-    fn shade(&self, root: &RootSlot) {
-        // SAFETY: the table is watched only while its heap lives, so the target does.
+    pub(super) fn drain_released_into(&self, work: &mut Vec<Object>) {
+        self.dropped.borrow_mut().iter_mut().for_each(|dropped| work.append(&mut dropped.released));
+    }
+
+    #[inline(never)]
+    fn note_drop(&self, root: &RootSlot) {
+        // A root that no safepoint has seen is in no count, and in no cycle's snapshot.
+        if root.listed.get() && self.log.get() >= RootLog::New {
+            return;
+        }
+        // SAFETY: drops are noted only while the heap lives, so the target does.
         let target = root.slot().and_then(|slot| unsafe { slot.word().target() });
-        // SAFETY: as above. A young object is no part of the cycle.
-        let old = target.filter(|target| unsafe { target.block() }.kind() == BlockKind::Old);
-        self.dropped.borrow_mut().extend(old);
+        let mut dropped = self.dropped.borrow_mut();
+        let dropped = dropped.get_or_insert_default();
+        if self.is_watched.get() {
+            dropped.shaded.extend(target);
+        }
+        if self.log.get() == RootLog::NewAndDropped {
+            dropped.released.extend(target);
+        }
     }
 
     #[inline(never)]
@@ -187,9 +236,13 @@ impl RootTable {
         let free_slot = |_| RootSlot {
             target: Cell::new(ptr::null_mut()),
             handles: Cell::new(0),
-            listed: Cell::new(!self.tracks_young),
+            listed: Cell::new(self.log.get() == RootLog::Nothing),
         };
         let chunk = NonNull::from(Box::leak((0..count).map(free_slot).collect::<Box<[_]>>()));
+        if chunks.is_empty() {
+            // Most small heaps never have a second.
+            chunks.reserve_exact(1);
+        }
         chunks.push(chunk);
         // SAFETY: the chunk was just made.
         for pair in unsafe { chunk.as_ref() }.windows(2) {
@@ -214,7 +267,7 @@ mod tests {
 
     #[test]
     fn a_count_that_saturates_keeps_its_slot_for_ever() {
-        let table = RootTable::new(false);
+        let table = RootTable::new(RootLog::Nothing);
         // SAFETY: nothing follows the address.
         let slot = unsafe { table.insert(Object::at(NonNull::dangling())).as_ref() };
         slot.handles.set(u32::MAX - 1);

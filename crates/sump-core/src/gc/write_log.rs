@@ -5,7 +5,7 @@ use std::ptr::NonNull;
 
 use super::Steps;
 use super::remembered::Holder;
-use crate::object::{Slot, SlotScanner};
+use crate::object::{Object, Rules, Scanner, Slot, SlotScanner};
 
 /// A cell, or one card of a vector, with the way to scan it.
 #[derive(Clone, Copy)]
@@ -23,9 +23,36 @@ pub struct LoggedCell {
 pub struct WriteLog {
     pub(super) members: RefCell<Vec<Slot>>,
     pub(super) cells: RefCell<Vec<LoggedCell>>,
+    /// In a heap that counts, what each cell held when it was logged.
+    overwritten: Option<Box<RefCell<Scanner>>>,
 }
 
 impl WriteLog {
+    /// An empty log, which also keeps the old targets of its cells if it `counts`.
+    pub fn new(counts: bool) -> Self {
+        let overwritten = counts.then(|| Box::new(RefCell::new(Scanner::new(Rules::default()))));
+        WriteLog { overwritten, ..Self::default() }
+    }
+
+    /// Whether it keeps old targets.
+    #[inline]
+    pub fn counts(&self) -> bool {
+        self.overwritten.is_some()
+    }
+
+    pub(super) fn drain_overwritten_into(&self, decrements: &mut Vec<Object>) {
+        if let Some(overwritten) = &self.overwritten {
+            decrements.append(&mut overwritten.borrow_mut().objects);
+        }
+    }
+
+    /// Takes one entry.
+    #[inline]
+    pub(super) fn pop(&self) -> Option<Holder> {
+        let member = self.members.borrow_mut().pop().map(Holder::Member);
+        member.or_else(|| self.cells.borrow_mut().pop().map(Holder::Cell))
+    }
+
     /// The number of entries.
     #[inline]
     pub fn len(&self) -> usize {
@@ -66,10 +93,8 @@ impl WriteLog {
     /// The nursery is empty, no logged cell has moved or been freed, and the program holds no
     /// reference into the heap.
     pub(super) unsafe fn rescan_one(&self, scanner: &mut SlotScanner) -> bool {
-        let member = self.members.borrow_mut().pop().map(Holder::Member);
-        let holder = member.or_else(|| self.cells.borrow_mut().pop().map(Holder::Cell));
         // SAFETY: the caller's promise.
-        holder
+        self.pop()
             .inspect(|holder| unsafe {
                 holder.scan(scanner, true);
                 holder.finish();
@@ -77,7 +102,7 @@ impl WriteLog {
             .is_some()
     }
 
-    /// Records a write to a member.
+    /// Records a member that is about to be written.
     ///
     /// # Safety
     ///
@@ -85,15 +110,39 @@ impl WriteLog {
     #[inline]
     pub unsafe fn log_member(&self, slot: Slot) {
         self.members.borrow_mut().push(slot);
+        if let Some(overwritten) = &self.overwritten {
+            // SAFETY: the caller's promise.
+            overwritten.borrow_mut().objects.extend(unsafe { slot.word().target() });
+        }
     }
 
-    /// Records a write to a cell.
+    /// Records a cell that is about to be written, whose edges `trace` reports.
     ///
     /// # Safety
     ///
     /// The cell was armed by this log's heap, and `scan` is right for it.
     #[inline]
-    pub unsafe fn log_cell(&self, cell: LoggedCell) {
+    pub unsafe fn log_cell(&self, cell: LoggedCell, trace: impl FnOnce(&mut Scanner)) {
+        if let Some(overwritten) = &self.overwritten {
+            let mut scanner = overwritten.borrow_mut();
+            let mut scan = AllOrNothing { keeps: scanner.objects.len(), scanner: &mut scanner };
+            trace(scan.scanner);
+            scan.keeps = usize::MAX;
+        }
         self.cells.borrow_mut().push(cell);
+    }
+}
+
+/// Undoes a scan that panics. Its cell stays armed, so its edges would be decremented twice.
+struct AllOrNothing<'a> {
+    scanner: &'a mut Scanner,
+    keeps: usize,
+}
+
+impl Drop for AllOrNothing<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.scanner.objects.truncate(self.keeps);
+        self.scanner.leave_cells();
     }
 }

@@ -88,7 +88,7 @@ pub struct Descriptor {
     pub(super) scan_slots: Option<unsafe fn(Object, &mut SlotScanner)>,
     align: usize,
     size_for: Option<fn(usize) -> Option<usize>>,
-    pub(crate) destroy: unsafe fn(Object),
+    pub(crate) destroy: Option<unsafe fn(Object)>,
     pub(crate) inspect: unsafe fn(Object, &mut Inspector),
     name: fn() -> &'static str,
     type_id: fn() -> TypeId,
@@ -111,7 +111,7 @@ impl Descriptor {
                 },
                 align: if S::LAYOUT.align() > WORD { S::LAYOUT.align() } else { WORD },
                 size_for: S::SIZE_FOR,
-                destroy: S::destroy,
+                destroy: if S::NEEDS_DROP { Some(S::destroy) } else { None },
                 inspect: S::trace::<Inspector>,
                 name: S::name,
                 type_id: typeid::of::<S>,
@@ -135,6 +135,18 @@ impl Descriptor {
     #[inline(always)]
     pub(crate) fn may_hold_cells(&self) -> bool {
         self.members != 0 || self.scan_slots.is_some()
+    }
+
+    /// Whether an object of this type may have an edge that keeps its target alive.
+    #[inline(always)]
+    pub(crate) fn may_hold_edges(&self) -> bool {
+        self.edges != 0 || self.scan.is_some()
+    }
+
+    /// The words that are edges, and those of them that are members, if they are all fixed.
+    #[inline(always)]
+    pub(crate) fn edge_words(&self) -> Option<(u64, u64)> {
+        self.scan.is_none().then_some((self.edges, self.members))
     }
 
     /// The type's name.

@@ -156,7 +156,7 @@ impl Slot {
     ///
     /// The value has those words.
     #[inline(always)]
-    pub(super) unsafe fn for_each(object: Object, mut words: u64, mut visit: impl FnMut(Slot)) {
+    pub(crate) unsafe fn for_each(object: Object, mut words: u64, mut visit: impl FnMut(Slot)) {
         while words != 0 {
             // SAFETY: the caller's promise.
             visit(Slot(

@@ -6,8 +6,8 @@
 //! ```
 //!
 //! The header points to the type's [`Descriptor`], whose alignment leaves six bits for flags.
-//! Once the object has been copied it holds the copy's address instead. Only an object whose size
-//! is chosen at run time has the length word.
+//! Its top bits are a [`Tally`]. Once the object has been copied it holds the copy's address
+//! instead. Only an object whose size is chosen at run time has the length word.
 //!
 //! An identity hash is computed from the address. If the object then moves, the copy gains the
 //! hash word, so an object that is never hashed or never moves pays nothing.
@@ -15,12 +15,11 @@
 use std::ptr::NonNull;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
-use super::{Descriptor, Footprint};
-use crate::page::{Bitmap, Block, BlockKind, WORD};
+use super::{Descriptor, Footprint, Tally, tally};
+use crate::page::{Area, Bitmap, Block, BlockKind, WORD};
 
 /// The rest of the header is the address of the object's copy. The other words in front of a
-/// header, and padding, have
-/// this bit too, which is how a scan of to-space tells them from headers.
+/// header, and padding, have this bit too, which is how a scan of to-space tells them from headers.
 const FORWARDED: usize = 1;
 const OVERALIGNED: usize = 2;
 const HAS_LENGTH: usize = 4;
@@ -34,7 +33,7 @@ const FLAGS: usize = align_of::<Descriptor>() - 1;
 pub const POISON: u8 = 0xdf;
 
 /// The address of an object's header.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
 pub struct Object(NonNull<u8>);
 
@@ -193,11 +192,10 @@ impl Object {
         }
     }
 
-    /// A nursery reuses its addresses, so the number of times that the block has been used is
-    /// mixed in.
+    /// A nursery reuses its addresses, so the number of times that they have been used is mixed in.
     unsafe fn address_hash(self) -> u64 {
         // SAFETY: the object is in a block.
-        let seed = self.0.addr().get() as u64 ^ u64::from(unsafe { self.block() }.uses()) << 40;
+        let seed = self.0.addr().get() as u64 ^ unsafe { Area::uses_at(self.0) }.rotate_right(40);
         let mixed = u128::from(seed) * 0x9e37_79b9_7f4a_7c15;
         let mixed = u128::from(mixed as u64 ^ (mixed >> 64) as u64) * 0xd6e8_feb8_6659_fd93;
         (mixed as u64 ^ (mixed >> 64) as u64) >> 1
@@ -206,6 +204,40 @@ impl Object {
     unsafe fn hash_word(self, header: Header) -> NonNull<u64> {
         // SAFETY: the caller knows that the object has this word.
         unsafe { self.0.sub(if header.has(HAS_LENGTH) { 2 * WORD } else { WORD }).cast() }
+    }
+
+    /// The count and its flags.
+    ///
+    /// # Safety
+    ///
+    /// The object is whole, and not forwarded.
+    #[inline(always)]
+    pub(crate) unsafe fn tally(self) -> Tally {
+        // SAFETY: the caller's promise.
+        unsafe { self.header() }.tally()
+    }
+
+    /// Changes the count and its flags.
+    ///
+    /// # Safety
+    ///
+    /// `header` is this object's, and is not forwarded. This is its heap's thread.
+    #[inline(always)]
+    pub(crate) unsafe fn set_tally(self, header: Header, tally: Tally) {
+        let bits = usize::from(tally.0) << tally::SHIFT;
+        // SAFETY: the caller's promise. Other threads only read the header.
+        unsafe { self.set_header(header.0.map_addr(|address| address & !tally::MASK | bits)) }
+    }
+
+    /// Changes the tally by a function.
+    ///
+    /// # Safety
+    ///
+    /// As for [`tally`](Self::tally), and this is the heap's thread.
+    #[inline(always)]
+    pub(crate) unsafe fn update_tally(self, change: impl FnOnce(Tally) -> Tally) {
+        // SAFETY: the caller's promise.
+        unsafe { self.set_tally(self.header(), change(self.tally())) }
     }
 
     #[inline(always)]
@@ -308,8 +340,14 @@ impl Header {
     /// The word was read from an object's header.
     #[inline(always)]
     pub unsafe fn regular(self) -> Option<&'static Descriptor> {
-        // SAFETY: with no flags, the word is the reference that `initialize` stored.
-        (self.0.addr() & FLAGS == 0).then(|| unsafe { &*self.0.cast() })
+        // SAFETY: with no flags, the header is not forwarded.
+        (self.0.addr() & FLAGS == 0).then(|| unsafe { self.descriptor() })
+    }
+
+    /// The tally of a header that is not forwarded.
+    #[inline(always)]
+    pub(crate) fn tally(self) -> Tally {
+        Tally((self.0.addr() >> tally::SHIFT) as u16)
     }
 
     #[inline(always)]
@@ -328,7 +366,7 @@ impl Header {
     /// The header is not forwarded.
     #[inline(always)]
     pub unsafe fn descriptor(self) -> &'static Descriptor {
-        // SAFETY: `initialize` stored a static reference, plus flags.
-        unsafe { &*self.0.map_addr(|address| address & !FLAGS).cast() }
+        // SAFETY: `initialize` stored a static reference, plus flags and a tally.
+        unsafe { &*self.0.map_addr(|address| address & !(FLAGS | tally::MASK)).cast() }
     }
 }

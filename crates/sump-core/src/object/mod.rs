@@ -16,6 +16,7 @@ mod inspector;
 mod scanner;
 mod slot_scanner;
 mod std_impls;
+mod tally;
 mod trace;
 mod visitor;
 
@@ -33,5 +34,7 @@ pub use inspector::{Inspector, NamedEdge};
 pub use scanner::{Rules, Scanner};
 pub use slot_scanner::SlotScanner;
 pub use std_impls::Untraced;
+pub use tally::headers_have_room;
+pub(crate) use tally::{Flags, Tally};
 pub use trace::{Rebrand, Trace};
 pub use visitor::{Pieces, Visitor, VisitorMut};

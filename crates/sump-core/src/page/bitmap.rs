@@ -49,6 +49,30 @@ impl Bitmap {
         }
     }
 
+    /// Flips the bits in a range that is inside the block. No other thread may be writing any.
+    #[inline(always)]
+    pub fn toggle(&self, range: Range<usize>) {
+        let flip = |group: &AtomicU64, bits: u64| group.store(group.load(Relaxed) ^ bits, Relaxed);
+        let (shift, count) = (range.start % 64, range.end - range.start);
+        if shift + count < 64 {
+            flip(self.group(range.start), ((1 << count) - 1) << shift);
+        } else {
+            self.for_each_group(range, flip);
+        }
+    }
+
+    /// Clears the bits that `other` lacks, and leaves just those in `other`. Returns the number
+    /// that are left here.
+    pub fn keep_only(&self, other: &Bitmap) -> usize {
+        let groups = self.0.iter().zip(&other.0).map(|(group, other)| {
+            let (bits, kept) = (group.load(Relaxed), other.load(Relaxed));
+            group.store(bits & kept, Relaxed);
+            other.store(bits & !kept, Relaxed);
+            (bits & kept).count_ones() as usize
+        });
+        groups.sum()
+    }
+
     /// Clears every bit.
     pub fn clear(&self) {
         self.0.iter().for_each(|group| group.store(0, Relaxed));

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 use std::ptr::NonNull;
-use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{
+    AtomicBool, AtomicPtr, AtomicU8, AtomicU16, AtomicU32, AtomicU64, Ordering::Relaxed,
+};
 
 use super::{BLOCK_BYTES, BLOCKS_PER_CHUNK, Bitmap, CHUNK_BYTES};
 
@@ -22,6 +24,8 @@ pub enum BlockKind {
     Eden,
     /// Holds objects that have survived a collection, and that the next one moves.
     FromSpace,
+    /// Shared between small heaps. Each of its [areas](super::Area) has a kind of its own.
+    Divided,
 }
 
 impl BlockKind {
@@ -30,6 +34,15 @@ impl BlockKind {
     pub fn is_evacuated(self) -> bool {
         matches!(self, BlockKind::Eden | BlockKind::FromSpace)
     }
+}
+
+/// What a space that frees objects one at a time keeps for a block.
+#[repr(C, align(8))]
+pub(crate) struct Ledger {
+    /// The block's place in its list.
+    pub index: AtomicU32,
+    pub held_words: AtomicU16,
+    pub list: AtomicU8,
 }
 
 /// A handle to a block that a space owns.
@@ -104,6 +117,12 @@ impl Block {
     pub(crate) fn blackened(&self) -> &AtomicBool {
         // SAFETY: the flags follow the counts of uses.
         unsafe { &*self.chunk().add(BLOCKS_PER_CHUNK * 5).cast::<AtomicBool>().add(self.index()) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn ledger(&self) -> &Ledger {
+        // SAFETY: the ledgers take the place of block 1's marks.
+        unsafe { &*self.chunk().add(size_of::<Bitmap>()).cast::<Ledger>().add(self.index()) }
     }
 
     /// Where a block that is being relocated keeps the address of its forwarding table.

@@ -5,11 +5,12 @@
 //! of a chunk hold the side tables of the others, which an address therefore reaches by a mask:
 //!
 //! ```text
-//! block 0       each block's kind, count of uses and flag, then a mark bit for each word
+//! block 0       each block's kind, count of uses, flag and ledger, then a mark bit for each word
 //! block 1       each block's forwarding table, then a live bit for each word: the last cycle's marks
 //! blocks 2..64  objects
 //! ```
 
+mod area;
 mod bitmap;
 mod block;
 mod chunk;
@@ -17,6 +18,7 @@ mod pool;
 mod residency;
 mod span;
 
+pub use area::Area;
 pub use bitmap::Bitmap;
 pub use block::{Block, BlockKind};
 pub(crate) use pool::{acquire, release};

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU32, AtomicUsize};
 
-use super::{Freed, Region};
+use super::Freed;
 use crate::Steps;
 use crate::page::{Block, BlockKind, WORD};
 
@@ -52,12 +52,8 @@ impl Census {
         {
             let (words, empty_groups) = block.marks().move_into(block.live());
             block.set_kind(BlockKind::Old);
-            if self.freed == Freed::Poisoned {
-                // SAFETY: the promise of `new`.
-                block
-                    .live()
-                    .for_each_gap(|gap| unsafe { self.freed.apply(Region::of_words(block, gap)) });
-            }
+            // SAFETY: the promise of `new`.
+            unsafe { self.freed.apply_to_gaps(block) };
             let blackened = if block.blackened().load(Relaxed) { BLACKENED } else { 0 };
             block.blackened().store(false, Relaxed);
             count.store(COUNTED | blackened | (empty_groups as u32) << 16 | words as u32, Release);

@@ -1,6 +1,7 @@
 //! Objects of more than half a block. Each has a span of its own, and never moves.
 
 use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Freed, Region, Space, is_marked};
 use crate::Steps;
@@ -33,8 +34,25 @@ impl LargeSpace {
         block.set_kind(BlockKind::Retained);
         block.marks().clear();
         self.committed += span.addresses().len();
+        block.ledger().index.store(self.objects.len() as u32, Relaxed);
         self.objects.push(Large { object, bytes: footprint.padded(), span });
         Some(object)
+    }
+
+    /// Every object, the old ones first.
+    pub fn objects(&self) -> impl Iterator<Item = Object> {
+        self.objects.iter().map(|large| large.object)
+    }
+
+    /// Frees one object.
+    ///
+    /// # Safety
+    ///
+    /// It is this space's and is not used again, and there are no young objects.
+    pub unsafe fn free_old(&mut self, object: Object, freed: Freed) {
+        debug_assert_eq!(self.old_count, self.objects.len());
+        // SAFETY: the caller's promise.
+        unsafe { self.free(object.block().ledger().index.load(Relaxed) as usize, freed) }
     }
 
     /// The bytes in objects that are old.
@@ -73,11 +91,16 @@ impl LargeSpace {
     pub unsafe fn sweep_young(&mut self, freed: Freed) {
         for index in (self.old_count..self.objects.len()).rev() {
             if !self.objects[index].unmark() {
-                let dead = self.objects.swap_remove(index);
                 // SAFETY: the caller's promise.
-                unsafe { self.free(dead, freed) };
+                unsafe { self.free(index, freed) };
             }
         }
+    }
+
+    /// Old object `index`, if the trace has not marked it.
+    pub fn unmarked(&self, index: usize) -> Option<Object> {
+        // SAFETY: the object is in its span.
+        Some(self.objects[index].object).filter(|&object| !unsafe { is_marked(object) })
     }
 
     /// Unmarks some of the first `unswept` old objects, and returns whether none are left. With
@@ -97,11 +120,8 @@ impl LargeSpace {
             *unswept -= 1;
             steps.spend(16);
             if let (false, Some(freed)) = (self.objects[*unswept].unmark(), freed) {
-                let dead = self.objects.swap_remove(*unswept);
-                (self.old_count, self.old_bytes) =
-                    (self.old_count - 1, self.old_bytes - dead.bytes);
                 // SAFETY: the caller's promise.
-                unsafe { self.free(dead, freed) };
+                unsafe { self.free(*unswept, freed) };
             }
         }
         *unswept == 0
@@ -118,7 +138,16 @@ impl LargeSpace {
         unsafe { self.sweep_old(&mut self.old_count(), Some(freed), &mut { Steps::UNLIMITED }) };
     }
 
-    unsafe fn free(&mut self, Large { span, .. }: Large, freed: Freed) {
+    /// The last object takes this one's place, so both must have the same age.
+    unsafe fn free(&mut self, index: usize, freed: Freed) {
+        let Large { span, bytes, .. } = self.objects.swap_remove(index);
+        if index < self.old_count {
+            (self.old_count, self.old_bytes) = (self.old_count - 1, self.old_bytes - bytes);
+        }
+        if let Some(moved) = self.objects.get(index) {
+            // SAFETY: the object is in its span.
+            unsafe { moved.object.block() }.ledger().index.store(index as u32, Relaxed);
+        }
         self.committed -= span.addresses().len();
         // SAFETY: the object is not used again.
         unsafe { freed.apply(Region::new(span.start(), span.addresses().len())) };

@@ -13,18 +13,12 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use super::census::Count;
+use super::holes::{Holes, SMALL_BYTES};
 use super::{Census, Freed, Region, Space};
 use crate::object::{Footprint, Object};
-use crate::os::prefetch;
 use crate::page::{self, BLOCK_BYTES, Bitmap, Block, BlockKind, WORD};
 use crate::{Progress, Steps};
 
-/// A larger object that misses the current hole goes to a block of its own choosing, so that one
-/// such object does not skip many holes that small ones could fill.
-const SMALL_BYTES: usize = 256;
-/// How many holes ahead of its use one is prefetched.
-const LOOKAHEAD: usize = 4;
-const SMALLEST_HOLE: usize = 2 * WORD;
 /// A block with less room than this is not worth sweeping.
 const WORTH_SWEEPING: usize = BLOCK_BYTES / 32;
 /// Class `n > 0` has a hole of at least `2^(n-1)` bitmap groups.
@@ -37,9 +31,9 @@ pub struct MarkRegionSpace {
     /// The blocks with holes that nothing has used since the census.
     unswept: [Vec<Count>; CLASSES],
     unswept_bytes: usize,
-    /// The unused holes of the block that small objects are filling, the next one last.
-    small_holes: Vec<Region>,
-    medium_holes: Vec<Region>,
+    /// The unused holes of the block that small objects are filling.
+    small_holes: Holes,
+    medium_holes: Holes,
     /// While memory is marked as it is handed out, how much has been.
     black_bytes: Option<usize>,
     /// The census in progress, and how many of its blocks are back in `blocks` or freed.
@@ -61,14 +55,8 @@ impl MarkRegionSpace {
             return self.allocate_medium(footprint, swept);
         }
         loop {
-            while let Some(hole) = self.small_holes.pop() {
-                if let Some(later) = self.small_holes.iter().rev().nth(LOOKAHEAD) {
-                    prefetch(later.start());
-                }
-                *buffer = hole;
-                if let Some(object) = buffer.bump(footprint) {
-                    return Some(object);
-                }
+            if let Some(object) = self.small_holes.hand_out(buffer, footprint) {
+                return Some(object);
             }
             self.sweep_next(0, swept)?;
         }
@@ -76,11 +64,8 @@ impl MarkRegionSpace {
 
     fn allocate_medium(&mut self, footprint: Footprint, swept: &mut Duration) -> Option<Object> {
         loop {
-            while let Some(hole) = self.medium_holes.last_mut() {
-                if let Some(object) = hole.bump(footprint) {
-                    return Some(object);
-                }
-                self.medium_holes.pop();
+            if let Some(object) = self.medium_holes.bump(footprint) {
+                return Some(object);
             }
             let groups = footprint.padded().div_ceil(Bitmap::GROUP_BYTES);
             self.sweep_next(class_of(groups.next_power_of_two()), swept)?;
@@ -96,12 +81,7 @@ impl MarkRegionSpace {
             self.unswept[class..].iter_mut().find_map(Vec::pop)
         {
             let start = Instant::now();
-            block.live().for_each_gap(|gap| {
-                if gap.len() * WORD >= SMALLEST_HOLE {
-                    holes.push(Region::of_words(block, gap));
-                }
-            });
-            holes.reverse();
+            holes.find_in(block);
             self.unswept_bytes -= BLOCK_BYTES - live_bytes;
             if let Some(black_bytes) = &mut self.black_bytes {
                 block.blackened().store(true, Relaxed);
@@ -111,7 +91,7 @@ impl MarkRegionSpace {
         } else {
             let block = page::acquire()?;
             block.count_use();
-            holes.push(Region::of(block));
+            holes.cover(block);
             // SAFETY: the block is new.
             unsafe { self.adopt(block) };
         }
@@ -258,7 +238,7 @@ impl MarkRegionSpace {
 
     /// The bytes in holes that allocation has not reached.
     pub fn free_bytes(&self) -> usize {
-        let swept = self.small_holes.iter().chain(&self.medium_holes).map(|hole| hole.len());
+        let swept = self.small_holes.sizes().chain(self.medium_holes.sizes());
         self.unswept_bytes + swept.sum::<usize>()
     }
 

@@ -1,14 +1,19 @@
 //! The spaces that objects live in. Each owns its memory, and releases it when dropped.
 
+mod areas;
 mod bump;
 mod census;
+mod counted;
+mod holes;
 mod large;
 mod mark_region;
 mod marks;
 mod region;
 
+pub use areas::AreaSpace;
 pub use bump::BumpSpace;
 pub use census::Census;
+pub use counted::CountedSpace;
 pub use large::LargeSpace;
 pub use mark_region::MarkRegionSpace;
 pub use marks::{Exclusive, MarkAccess, Shared, is_marked, mark};
@@ -36,10 +41,21 @@ impl Freed {
     /// # Safety
     ///
     /// Nothing in `region` is used again.
+    #[inline(always)]
     unsafe fn apply(self, region: Region) {
         if self == Freed::Poisoned {
             // SAFETY: the caller's promise.
             unsafe { region.start().write_bytes(crate::object::POISON, region.len()) };
+        }
+    }
+
+    /// # Safety
+    ///
+    /// Nothing in the block that its live bits do not cover is used again.
+    unsafe fn apply_to_gaps(self, block: crate::page::Block) {
+        if self == Freed::Poisoned {
+            // SAFETY: the caller's promise.
+            block.live().for_each_gap(|gap| unsafe { self.apply(Region::of_words(block, gap)) });
         }
     }
 }

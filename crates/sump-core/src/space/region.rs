@@ -43,7 +43,7 @@ impl Region {
     }
 
     /// The least region in which [`next_object`](Self::next_object) finds `object`.
-    pub(crate) fn header_of(object: Object) -> Region {
+    pub fn header_of(object: Object) -> Region {
         Region::new(object.address(), WORD)
     }
 

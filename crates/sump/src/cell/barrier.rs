@@ -107,7 +107,8 @@ pub(super) unsafe trait Guarded<'gc> {
                 heap.snapshot.shade_cell(|scanner| Self::trace_cell(base, index, scanner));
             }
             if state.is_armed() {
-                heap.writes.log_cell(LoggedCell { base, index, scan: Self::trace_cell_mut });
+                let cell = LoggedCell { base, index, scan: Self::trace_cell_mut };
+                heap.writes.log_cell(cell, |scanner| Self::trace_cell(base, index, scanner));
             }
             state.settle(heap.snapshot.quiet());
         }

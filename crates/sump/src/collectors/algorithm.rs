@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use sump_core::Progress;
+use sump_core::gc::{Destructors, RootLog};
 use sump_core::object::{Footprint, Object};
 use sump_core::page;
 use sump_core::space::{Region, Space};
@@ -12,7 +14,8 @@ use super::{Context, Counters, Properties, Settings, Usage};
 pub(crate) struct Family {
     pub name: &'static str,
     pub properties: Properties,
-    pub lists_new_roots: bool,
+    /// A collector that hears of dropped roots counts, and also hears of overwritten edges.
+    pub roots: RootLog,
     pub create: fn(&Settings) -> Box<dyn Algorithm>,
 }
 
@@ -40,10 +43,13 @@ pub(crate) trait Algorithm {
 
     /// Whether idle `time` is worth using. By default a whole collection must fit in it.
     fn has_idle_work(&self, usage: &Usage, time: Duration) -> bool {
-        /// What tracing is taken to cost at worst.
-        const NANOS_A_BYTE: u128 = 2;
-        usage.has_spent_a_share
-            && (usage.survived + usage.allocated) as u128 * NANOS_A_BYTE < time.as_nanos()
+        usage.has_spent_a_share && usage.fits_in(time)
+    }
+
+    /// Whether a routine collection is likely to take only microseconds. Asking the system for the
+    /// thread's processor time would then cost more, so its wall time stands for that.
+    fn is_brief(&self, _usage: &Usage) -> bool {
+        false
     }
 
     /// The name of the phase that the next slice belongs to.
@@ -61,6 +67,13 @@ pub(crate) trait Algorithm {
 
     /// Stops other threads, before the heap destroys its objects.
     fn halt(&mut self) {}
+
+    /// Destroys the objects that it has taken off the list of destructors.
+    ///
+    /// # Safety
+    ///
+    /// The heap is being dropped, and has been halted.
+    unsafe fn destroy_unlisted(&mut self, _destructors: &Destructors) {}
 
     /// Visits each space.
     fn spaces(&self, visit: &mut dyn FnMut(&dyn Space));
@@ -90,10 +103,19 @@ pub(crate) enum Request {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Event {
     Nothing,
+    /// The counts were brought up to date, as after most calls.
+    Counts,
     /// A part of a cycle.
     Slice,
     Minor,
     Major,
+}
+
+/// What a slice of a cycle amounts to.
+impl From<Progress> for Event {
+    fn from(progress: Progress) -> Event {
+        if progress == Progress::Done { Event::Major } else { Event::Slice }
+    }
 }
 
 /// The state of a heap after a collection.

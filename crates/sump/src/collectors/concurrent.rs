@@ -5,7 +5,7 @@
 //! program's thread keeps what only it may do: roots, weak cells and destructors. Where no thread
 //! can start, the slices do it all.
 
-use sump_core::gc::HeapGoal;
+use sump_core::gc::{HeapGoal, RootLog};
 
 use super::incremental::InSlices;
 use super::parts::{Mature, Style};
@@ -13,13 +13,8 @@ use super::{Family, Properties};
 
 pub(super) const FAMILY: Family = Family {
     name: "concurrent",
-    properties: Properties {
-        frees_garbage: true,
-        frees_cycles: true,
-        moves_objects: false,
-        bounds_pauses: true,
-    },
-    lists_new_roots: false,
+    properties: Properties { bounds_pauses: true, ..Properties::TRACING },
+    roots: RootLog::Nothing,
     create: |settings| Box::new(InSlices(Mature::new(GOAL, STYLE, settings))),
 };
 

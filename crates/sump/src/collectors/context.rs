@@ -3,7 +3,9 @@
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-use sump_core::gc::{Destructors, RootTable, Snapshot, WeakList, Work, WriteLog, retain_block_of};
+use sump_core::gc::{
+    Counts, Destructors, RootTable, Snapshot, WeakList, Work, WriteLog, retain_block_of,
+};
 use sump_core::object::Slot;
 use sump_core::page::BlockKind;
 use sump_core::space::Region;
@@ -14,6 +16,7 @@ use super::Settings;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Counters {
     pub traced_objects: u64,
+    pub count_updates: u64,
     pub moved_bytes: u64,
     pub promoted_bytes: u64,
     pub background_cpu: Duration,
@@ -50,6 +53,15 @@ pub(crate) struct Usage {
     pub has_spent_a_share: bool,
 }
 
+impl Usage {
+    /// Whether tracing the whole heap is expected to fit in `time`.
+    pub fn fits_in(&self, time: Duration) -> bool {
+        /// What tracing is taken to cost at worst.
+        const NANOS_A_BYTE: u128 = 2;
+        (self.survived + self.allocated) as u128 * NANOS_A_BYTE < time.as_nanos()
+    }
+}
+
 impl Context<'_> {
     /// The bytes that objects own outside the heap, which falls as destructors run.
     pub fn external_bytes(&self) -> usize {
@@ -80,6 +92,15 @@ impl Context<'_> {
                 block.set_kind(BlockKind::Old);
             }
         });
+    }
+
+    /// Moves what counting has done to the totals.
+    pub fn count_updates(&mut self, counts: &mut Counts) {
+        let work = std::mem::take(&mut counts.work);
+        self.counters.count_updates += work.updates;
+        self.counters.traced_objects += work.tried_objects;
+        self.counters.promoted_bytes += work.promoted_bytes as u64;
+        self.counters.moved_bytes += work.moved_bytes as u64;
     }
 
     /// Adds an evacuation to the totals.

@@ -6,7 +6,7 @@
 
 use std::time::Duration;
 
-use sump_core::gc::{Cheney, HeapGoal};
+use sump_core::gc::{Cheney, HeapGoal, RootLog};
 use sump_core::object::{Footprint, Object};
 use sump_core::page::BlockKind;
 use sump_core::space::{BumpSpace, LargeSpace, Region, Space};
@@ -15,13 +15,8 @@ use super::{Algorithm, Context, Event, Family, Outcome, Properties, Request, Set
 
 pub(super) const FAMILY: Family = Family {
     name: "copying",
-    properties: Properties {
-        frees_garbage: true,
-        frees_cycles: true,
-        moves_objects: true,
-        bounds_pauses: false,
-    },
-    lists_new_roots: false,
+    properties: Properties { moves_objects: true, ..Properties::TRACING },
+    roots: RootLog::Nothing,
     create: |_| Box::<Copying>::default(),
 };
 

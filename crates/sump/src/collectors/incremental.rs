@@ -6,7 +6,7 @@
 
 use std::time::Duration;
 
-use sump_core::gc::HeapGoal;
+use sump_core::gc::{HeapGoal, RootLog};
 use sump_core::object::{Footprint, Object};
 use sump_core::space::{Region, Space};
 
@@ -17,13 +17,8 @@ use super::{
 
 pub(super) const FAMILY: Family = Family {
     name: "incremental",
-    properties: Properties {
-        frees_garbage: true,
-        frees_cycles: true,
-        moves_objects: false,
-        bounds_pauses: true,
-    },
-    lists_new_roots: false,
+    properties: Properties { bounds_pauses: true, ..Properties::TRACING },
+    roots: RootLog::Nothing,
     create: |settings| Box::new(InSlices(Mature::new(GOAL, STYLE, settings))),
 };
 

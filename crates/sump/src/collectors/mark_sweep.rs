@@ -6,7 +6,7 @@
 
 use std::time::Duration;
 
-use sump_core::gc::HeapGoal;
+use sump_core::gc::{HeapGoal, RootLog};
 use sump_core::object::{Footprint, Object};
 use sump_core::space::{Region, Space};
 
@@ -15,13 +15,8 @@ use super::{Algorithm, Context, Event, Family, Outcome, Properties, Request, Set
 
 pub(super) const FAMILY: Family = Family {
     name: "mark-sweep",
-    properties: Properties {
-        frees_garbage: true,
-        frees_cycles: true,
-        moves_objects: false,
-        bounds_pauses: false,
-    },
-    lists_new_roots: false,
+    properties: Properties::TRACING,
+    roots: RootLog::Nothing,
     create: |settings| Box::new(MarkSweep(Mature::new(GOAL, STYLE, settings))),
 };
 

@@ -6,10 +6,14 @@ mod concurrent;
 mod context;
 mod copying;
 mod generational;
+mod hybrid;
 mod incremental;
+mod lxr;
 mod mark_sweep;
 mod none;
 mod parts;
+mod refcount;
+mod region;
 mod settings;
 
 use std::fmt;
@@ -47,6 +51,14 @@ pub enum Collector {
     Concurrent,
     /// The same, and compacts while the program runs, with coloured pointers and a load barrier.
     Colored,
+    /// Counts references, and frees acyclic garbage before `mutate` returns. Cycles stay.
+    Refcount,
+    /// The same, and frees cycles by trial deletion.
+    Hybrid,
+    /// Small coalesced counts and lazy decrements, with a concurrent trace for the rest.
+    Lxr,
+    /// A tiny copying heap for one actor, which is freed whole.
+    Region,
 }
 
 impl Collector {
@@ -59,6 +71,10 @@ impl Collector {
         Collector::Incremental,
         Collector::Concurrent,
         Collector::Colored,
+        Collector::Refcount,
+        Collector::Hybrid,
+        Collector::Lxr,
+        Collector::Region,
     ];
 
     pub(crate) const fn family(self) -> &'static Family {
@@ -70,6 +86,10 @@ impl Collector {
             Collector::Incremental => &incremental::FAMILY,
             Collector::Concurrent => &concurrent::FAMILY,
             Collector::Colored => &colored::FAMILY,
+            Collector::Refcount => &refcount::FAMILY,
+            Collector::Hybrid => &hybrid::FAMILY,
+            Collector::Lxr => &lxr::FAMILY,
+            Collector::Region => &region::FAMILY,
         }
     }
 
@@ -92,10 +112,23 @@ pub struct Properties {
     pub frees_garbage: bool,
     /// That includes cycles, and what they reach.
     pub frees_cycles: bool,
+    /// Acyclic garbage is destroyed before the `mutate` call that made it returns.
+    pub frees_promptly: bool,
     /// An object's address may change at a safepoint.
     pub moves_objects: bool,
     /// Work is split so that pauses keep near the [goal](crate::HeapBuilder::pause_goal).
     pub bounds_pauses: bool,
+}
+
+impl Properties {
+    /// What the simplest tracing collector promises.
+    const TRACING: Properties = Properties {
+        frees_garbage: true,
+        frees_cycles: true,
+        frees_promptly: false,
+        moves_objects: false,
+        bounds_pauses: false,
+    };
 }
 
 impl fmt::Display for Collector {

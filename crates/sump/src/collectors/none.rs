@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use sump_core::gc::RootLog;
 use sump_core::object::{Footprint, Object};
 use sump_core::page::BlockKind;
 use sump_core::space::{BumpSpace, LargeSpace, Region, Space};
@@ -10,13 +11,8 @@ use super::{Algorithm, Context, Event, Family, Outcome, Properties, Request, Set
 
 pub(super) const FAMILY: Family = Family {
     name: "none",
-    properties: Properties {
-        frees_garbage: false,
-        frees_cycles: false,
-        moves_objects: false,
-        bounds_pauses: false,
-    },
-    lists_new_roots: false,
+    properties: Properties { frees_garbage: false, frees_cycles: false, ..Properties::TRACING },
+    roots: RootLog::Nothing,
     create: |_| Box::<NoCollection>::default(),
 };
 

@@ -2,6 +2,8 @@ use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use sump_core::object::headers_have_room;
+
 use super::error::BuildFault;
 use super::{BuildError, Heap, HeapState, environment};
 use crate::Collector;
@@ -86,6 +88,7 @@ impl HeapBuilder {
 
     /// Makes the heap, which holds no pages until its first allocation.
     pub fn build(self) -> Result<Heap, BuildError> {
+        assert!(headers_have_room(), "sump needs a system whose addresses fit in 48 bits");
         let collector = self.collector.map_or_else(environment::collector, Ok)?;
         let stress = self.stress.map_or_else(environment::stress, Ok)?;
         let marking_threads = match self.marking_threads {
@@ -107,7 +110,7 @@ impl HeapBuilder {
             stress,
             marking_threads,
         };
-        let log = file.map(|file| Log::start(file, collector));
+        let log = file.map(|file| Box::new(Log::start(file, collector)));
         Ok(Heap { state: Box::new(HeapState::new(collector, settings, log)) })
     }
 }

@@ -13,6 +13,11 @@ pub(crate) trait Extension: Any {
     /// Called before each collection, to release up to `most` roots. It runs no code of the user's.
     fn before_collection(&self, _roots: &RootTable, _most: usize) {}
 
+    /// Whether that would release any.
+    fn has_dropped_roots(&self) -> bool {
+        false
+    }
+
     /// Called when a heap that is not poisoned drops, before its objects are destroyed.
     fn before_drop(&self, _m: Mutator<'_>, _panics: &FirstPanic) {}
 }

@@ -2,6 +2,7 @@
 
 mod allocator;
 mod builder;
+mod due;
 mod environment;
 mod error;
 mod extension;

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use sump_core::gc::{self, RootTable};
+use sump_core::gc::{self, Destructors, RootTable};
 use sump_core::object::{Footprint, Object};
 use sump_core::page::{self, Reservation};
 
@@ -14,6 +14,9 @@ use super::{AllocError, HeapState};
 use crate::collectors::{Algorithm, Context, Counters, Event, Request, Settings};
 use crate::report::{Elapsed, Log, Stopwatch};
 use crate::{Collector, Pauses, Stats, VerifyError};
+
+/// Counting that takes less time than this is not worth a line in the log.
+const WORTH_LOGGING: Duration = Duration::from_micros(100);
 
 /// Why the program has stopped.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,13 +52,14 @@ pub(super) struct Runtime {
     counters: Counters,
     minor_collections: u64,
     major_collections: u64,
-    pauses: Pauses,
+    /// Boxed, so that a heap that has had none is small.
+    pauses: Option<Box<Pauses>>,
     collect_time: Duration,
-    log: Option<Log>,
+    log: Option<Box<Log>>,
 }
 
 impl Runtime {
-    pub fn new(collector: Collector, settings: Settings, log: Option<Log>) -> Self {
+    pub fn new(collector: Collector, settings: Settings, log: Option<Box<Log>>) -> Self {
         let algorithm = (collector.family().create)(&settings);
         Runtime {
             allocator: Allocator::new(algorithm.first_budget(&settings), settings.limit),
@@ -68,7 +72,7 @@ impl Runtime {
             counters: Counters::default(),
             minor_collections: 0,
             major_collections: 0,
-            pauses: Pauses::default(),
+            pauses: None,
             collect_time: Duration::ZERO,
             log,
         }
@@ -114,24 +118,30 @@ impl Runtime {
     pub fn stop(&mut self, cause: Cause, heap: &HeapState) -> Option<(Request, Stop)> {
         self.paused += heap.snapshot.take_time();
         let is_voluntary = cause != Cause::Safepoint || self.requested;
+        let usage = self.allocator.usage();
+        let must_count = heap.collector.properties().frees_promptly
+            && (usage.allocated > 0 || heap.has_changed());
         let request = match cause {
-            Cause::Idle(time) => (!time.is_zero()
-                && self.algorithm.has_idle_work(&self.allocator.usage(), time))
-            .then(|| Request::Idle(Instant::now().checked_add(time))),
+            Cause::Idle(time) if time.is_zero() => None,
+            Cause::Idle(time) if self.algorithm.has_idle_work(&usage, time) => {
+                Some(Request::Idle(Instant::now().checked_add(time)))
+            }
+            Cause::Idle(_) => must_count.then_some(Request::Due),
             Cause::Program(request) => Some(request),
             _ if self.requested || self.refusal.is_some() => Some(Request::Complete),
-            _ => (self.wants_collection() || heap.has_long_logs()).then_some(Request::Due),
+            _ => (must_count || self.wants_collection() || heap.has_long_logs())
+                .then_some(Request::Due),
         };
         if request.is_none() || is_voluntary {
-            self.pauses.record(Elapsed::busy(std::mem::take(&mut self.paused)));
+            self.record_pause(Elapsed::default());
         }
         if request == Some(Request::Complete) {
             (self.refusal, self.requested) = (None, false);
         }
-        Some((
-            request?,
-            Stop { is_voluntary, stopwatch: Stopwatch::start(), event: Event::Nothing },
-        ))
+        let request = request?;
+        let stopwatch =
+            Stopwatch::start(request == Request::Due && self.algorithm.is_brief(&usage));
+        Some((request, Stop { is_voluntary, stopwatch, event: Event::Nothing }))
     }
 
     pub fn phase(&self) -> &'static str {
@@ -140,6 +150,17 @@ impl Runtime {
 
     pub fn halt(&mut self) {
         self.algorithm.halt();
+    }
+
+    /// # Safety
+    ///
+    /// The heap whose `destructors` these are is being dropped, and has been halted.
+    pub unsafe fn destroy_all(&mut self, destructors: &Destructors) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.algorithm.destroy_unlisted(destructors);
+            destructors.destroy_all();
+        }
     }
 
     /// # Safety
@@ -185,20 +206,19 @@ impl Runtime {
     /// Records a stop that is over, and returns whether it did anything.
     pub fn restart(&mut self, stop: Stop, heap: &HeapState) -> bool {
         let elapsed = stop.stopwatch.stop();
-        let mut pause = Elapsed::busy(std::mem::take(&mut self.paused));
         if stop.is_voluntary {
             self.collect_time += elapsed.wall;
-        } else if heap.collector.properties().frees_garbage {
-            pause += elapsed;
         }
-        self.pauses.record(pause);
+        let is_pause = !stop.is_voluntary && heap.collector.properties().frees_garbage;
+        self.record_pause(if is_pause { elapsed } else { Elapsed::default() });
         self.minor_collections += u64::from(stop.event == Event::Minor);
         self.major_collections += u64::from(stop.event == Event::Major);
 
         let name = match stop.event {
             Event::Nothing => return false,
             _ if stop.is_voluntary => "collect",
-            Event::Slice => "slice",
+            Event::Counts if elapsed.wall < WORTH_LOGGING => return true,
+            Event::Counts | Event::Slice => "slice",
             Event::Minor => "minor",
             Event::Major => "major",
         };
@@ -208,6 +228,14 @@ impl Runtime {
         #[cfg(feature = "tracing")]
         crate::report::emit_collection(heap.collector, name, elapsed, || self.stats(heap.calls()));
         true
+    }
+
+    /// Ends this call's pause, of which `stopped` was at its safepoint.
+    fn record_pause(&mut self, mut stopped: Elapsed) {
+        stopped += Elapsed::busy(std::mem::take(&mut self.paused));
+        if !stopped.wall.is_zero() {
+            self.pauses.get_or_insert_default().record(stopped);
+        }
     }
 
     /// # Safety
@@ -234,10 +262,11 @@ impl Runtime {
             moved_bytes: counters.moved_bytes,
             promoted_bytes: counters.promoted_bytes,
             traced_objects: counters.traced_objects,
+            count_updates: counters.count_updates,
             minor_collections: self.minor_collections,
             major_collections: self.major_collections,
             mutate_calls,
-            pauses: self.pauses.over(mutate_calls),
+            pauses: self.pauses.as_deref().unwrap_or(&Pauses::default()).over(mutate_calls),
             collect_time: self.collect_time,
             background_cpu: counters.background_cpu,
         }

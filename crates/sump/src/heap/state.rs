@@ -5,10 +5,11 @@ use std::ptr;
 use std::rc::Rc;
 use std::time::Duration;
 
-use sump_core::gc::{Destructors, RootTable, Snapshot, WeakCell, WeakList, WriteLog};
+use sump_core::gc::{Destructors, RootLog, RootTable, Snapshot, WeakCell, WeakList, WriteLog};
 use sump_core::object::{Footprint, Object};
 use sump_core::space::Region;
 
+use super::due::Due;
 use super::error::Refusal;
 use super::extension::Extensions;
 use super::runtime::{Cause, Runtime, Stop};
@@ -26,8 +27,7 @@ type Prune = unsafe fn(Mutator<'_>, Object, bool);
 pub(crate) struct HeapState {
     /// Where the program allocates.
     window: Cell<Region>,
-    /// The next safepoint has work.
-    due: Cell<bool>,
+    due: Due,
     calls: Cell<u64>,
     /// The address of `roots`; null during a collection, and for ever if that did not finish.
     identity: Cell<*const RootTable>,
@@ -49,15 +49,16 @@ pub(crate) struct HeapState {
 }
 
 impl HeapState {
-    pub(super) fn new(collector: Collector, settings: Settings, log: Option<Log>) -> Self {
-        let roots = Rc::new(RootTable::new(collector.family().lists_new_roots));
+    pub(super) fn new(collector: Collector, settings: Settings, log: Option<Box<Log>>) -> Self {
+        let root_log = collector.family().roots;
+        let roots = Rc::new(RootTable::new(root_log));
         HeapState {
             window: Cell::new(Region::EMPTY),
-            due: Cell::new(settings.stress),
+            due: Due::new(settings.stress, collector.properties().frees_promptly),
             calls: Cell::new(0),
             identity: Cell::new(Rc::as_ptr(&roots)),
             roots,
-            writes: WriteLog::default(),
+            writes: WriteLog::new(root_log == RootLog::NewAndDropped),
             snapshot: Snapshot::default(),
             log_limit: (settings.steps_a_pause() / 4).max(256),
             destructors: Destructors::default(),
@@ -157,8 +158,16 @@ impl HeapState {
         self.writes.len() + self.snapshot.backlog() / 4 >= self.log_limit
     }
 
+    /// Whether the counts of a heap that keeps them exact are out of date, allocation apart.
+    pub(super) fn has_changed(&self) -> bool {
+        !self.writes.is_empty()
+            || self.roots.has_changed()
+            || self.extensions.iter().any(|extension| extension.has_dropped_roots())
+    }
+
     pub fn pins(&self) -> &Rc<RootTable> {
-        self.pins.get_or_init(|| Rc::new(RootTable::new(self.collector.family().lists_new_roots)))
+        let log = self.collector.family().roots.min(RootLog::New);
+        self.pins.get_or_init(|| Rc::new(RootTable::new(log)))
     }
 
     pub fn extension<T: Extension + Default>(&self) -> Rc<T> {
@@ -167,7 +176,7 @@ impl HeapState {
 
     #[inline(always)]
     pub(super) fn is_due(&self) -> bool {
-        self.due.get()
+        self.due.has_work()
     }
 
     pub(super) fn request_collection(&self) {
@@ -183,7 +192,7 @@ impl HeapState {
     #[inline(always)]
     pub(super) unsafe fn leave(&self) {
         self.calls.set(self.calls.get() + 1);
-        if self.due.get() {
+        if self.due.stops() {
             // SAFETY: the caller's promise.
             unsafe { self.safepoint(Cause::Safepoint) };
         }
@@ -308,10 +317,10 @@ impl Drop for HeapState {
             }
         }
         self.runtime.get_mut().halt();
-        self.roots.watch(false);
+        self.roots.abandon();
         self.runtime().log_totals(self.calls());
         // SAFETY: the heap ends here, and its spaces are dropped after this function.
-        unsafe { self.destructors.destroy_all() };
+        unsafe { self.runtime.get_mut().destroy_all(&self.destructors) };
         self.destructors.panic.resume();
     }
 }

@@ -64,6 +64,11 @@ struct SendRoots {
 }
 
 impl Extension for SendRoots {
+    fn has_dropped_roots(&self) -> bool {
+        !self.backlog.borrow().is_empty()
+            || !self.inbox.lock().unwrap_or_else(PoisonError::into_inner).is_empty()
+    }
+
     fn before_collection(&self, roots: &RootTable, most: usize) {
         let mut backlog = self.backlog.borrow_mut();
         for _ in 0..most {

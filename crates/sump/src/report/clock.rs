@@ -30,12 +30,13 @@ pub(crate) struct Stopwatch {
 }
 
 impl Stopwatch {
-    pub fn start() -> Self {
-        Stopwatch { wall: Instant::now(), cpu: thread_cpu_time() }
+    /// For work that `is_brief`, the wall time stands for the processor's.
+    pub fn start(is_brief: bool) -> Self {
+        Stopwatch { wall: Instant::now(), cpu: if is_brief { None } else { thread_cpu_time() } }
     }
 
     pub fn stop(self) -> Elapsed {
-        let cpu = thread_cpu_time().zip(self.cpu).map(|(now, start)| now.saturating_sub(start));
+        let cpu = self.cpu.and_then(|start| Some(thread_cpu_time()?.saturating_sub(start)));
         let wall = self.wall.elapsed();
         Elapsed { wall, cpu: cpu.map_or(wall, |cpu| cpu.min(wall)) }
     }

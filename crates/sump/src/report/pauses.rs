@@ -65,10 +65,8 @@ impl Pauses {
         bucket.map_or(Duration::ZERO, |&(nanos, _)| Duration::from_nanos(nanos).min(self.longest))
     }
 
+    /// Adds a pause that is not zero.
     pub(crate) fn record(&mut self, pause: Elapsed) {
-        if pause.wall.is_zero() {
-            return;
-        }
         self.count += 1;
         self.longest = self.longest.max(pause.wall);
         self.longest_cpu = self.longest_cpu.max(pause.cpu);

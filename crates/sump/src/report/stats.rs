@@ -20,10 +20,12 @@ pub struct Stats {
     pub allocated_bytes: u64,
     /// The bytes that collections have copied.
     pub moved_bytes: u64,
-    /// The bytes that have passed from the nursery to the old space.
+    /// The bytes that have passed from the nursery to the old space, or have been given a count.
     pub promoted_bytes: u64,
-    /// The objects that collections have marked or copied.
+    /// The objects that collections have marked, copied or examined for cycles.
     pub traced_objects: u64,
+    /// The increments and decrements of reference counts.
+    pub count_updates: u64,
     /// The collections of the nursery alone.
     pub minor_collections: u64,
     /// The collections of the whole heap, those that the program asked for included.

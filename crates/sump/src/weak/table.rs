@@ -19,10 +19,14 @@ const QUICK_TO_SHRINK: usize = 1024;
 #[derive(Trace)]
 pub(super) struct Link<'gc> {
     hash: u64,
-    table: Gc<'gc, Table<'gc>>,
+    table: BackEdge<'gc>,
     /// The next entry in the queue of finalized ones.
     next: Member<'gc, Head<Link<'gc>>>,
 }
+
+/// A weak edge to a table, so that it and its entries are no cycle. It is an ephemeron with no
+/// value, which lasts if the table is resurrected.
+type BackEdge<'gc> = Gc<'gc, Referent<(), Table<'gc>>>;
 
 /// An entry, whatever the type of its target.
 pub(super) type Entry<'gc> = Gc<'gc, Head<Link<'gc>>>;
@@ -38,6 +42,7 @@ struct Bucket<'gc> {
 pub(super) struct Table<'gc> {
     buckets: Member<'gc, [Bucket<'gc>]>,
     len: Cell<usize>,
+    itself: Member<'gc, Referent<(), Table<'gc>>>,
     first_finalized: Member<'gc, Head<Link<'gc>>>,
     last_finalized: Member<'gc, Head<Link<'gc>>>,
 }
@@ -79,18 +84,15 @@ impl<'gc> LazyTable<'gc> {
         (hash, target): (u64, Gc<'gc, T>),
         payload: Option<Object>,
     ) -> Result<(), AllocError> {
-        let table = match self.0.get() {
-            Some(table) => table,
-            None => m.try_alloc(Table::default())?,
-        };
-        self.0.set(m, Some(table));
+        let table = self.0.get().map_or_else(|| self.allocate(m), Ok)?;
         let len = table.len.get() + 1;
         if len * 4 > table.capacity() * 3 || table.is_sparse() {
             table.resize(m, len)?;
         }
         m.state().on_bereaved.set(Some(remove_bereaved));
-        let entry =
-            Referent::new(m, kind, target, payload, Link { hash, table, next: Member::null() })?;
+        let back = table.itself.get().expect("a table is made with its back edge");
+        let link = Link { hash, table: back, next: Member::null() };
+        let entry = Referent::new(m, kind, target, payload, link)?;
         // SAFETY: a referent starts with its head.
         table.place(m, hash, unsafe { Gc::from_raw(entry.raw().cast()) });
         table.len.set(len);
@@ -98,7 +100,15 @@ impl<'gc> LazyTable<'gc> {
     }
 
     pub fn remove(&self, m: Mutator<'gc>, entry: Entry<'gc>) {
-        entry.extra.table.remove(m, entry);
+        self.0.get().inspect(|table| _ = table.remove(m, entry));
+    }
+
+    #[cold]
+    fn allocate(&self, m: Mutator<'gc>) -> Result<Gc<'gc, Table<'gc>>, AllocError> {
+        let table = m.try_alloc(Table::default())?;
+        table.itself.set(m, Some(Referent::new(m, WeakKind::Ephemeron, table, None, ())?));
+        self.0.set(m, Some(table));
+        Ok(table)
     }
 
     /// Takes the entry that was finalized first.
@@ -201,10 +211,8 @@ impl<'gc> Table<'gc> {
 unsafe fn remove_bereaved(m: Mutator<'_>, cell: Object, thorough: bool) {
     // SAFETY: the caller's promise.
     let entry: Entry = unsafe { Gc::from_raw(cell.value().cast()) };
-    let table = entry.extra.table;
-    if !table.remove(m, entry) {
-        return;
-    }
+    let table = Referent::upgrade(entry.extra.table, m);
+    let Some(table) = table.filter(|table| table.remove(m, entry)) else { return };
     if entry.cell.payload().is_some() {
         match table.last_finalized.replace(m, Some(entry)) {
             Some(last) => last.extra.next.set(m, Some(entry)),

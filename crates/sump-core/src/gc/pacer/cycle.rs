@@ -113,6 +113,11 @@ impl CyclePacer {
         bytes >= self.trigger().max(1) || self.cannot_wait(bytes)
     }
 
+    /// Whether a heap of `bytes` has grown by enough to start one in idle time.
+    pub fn is_worthwhile(&self, bytes: usize) -> bool {
+        bytes > self.goal() - self.headroom() / 8 * 7
+    }
+
     /// Whether the next call could take a heap of `bytes` out of bounds: it is near its limit, or
     /// call after call allocates so much that each must pay for its own garbage.
     pub fn cannot_wait(&self, bytes: usize) -> bool {

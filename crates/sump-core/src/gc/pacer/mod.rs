@@ -3,10 +3,12 @@
 mod cycle;
 mod nursery;
 mod tenuring;
+mod trial;
 
 pub use cycle::{CyclePacer, Debt};
 pub use nursery::NurserySizer;
 pub use tenuring::{Tenuring, TenuringPolicy};
+pub use trial::TrialPacer;
 
 const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;

@@ -65,6 +65,10 @@ impl WeakCell {
         unsafe { self.payload.target() }
     }
 
+    pub(super) fn kind(&self) -> WeakKind {
+        self.kind.get()
+    }
+
     /// Reports both edges as weak.
     ///
     /// # Safety
@@ -82,7 +86,7 @@ impl WeakCell {
     /// # Safety
     ///
     /// The object's value starts with a cell, and stays where it is for `'a`.
-    unsafe fn of<'a>(object: Object) -> &'a WeakCell {
+    pub(super) unsafe fn of<'a>(object: Object) -> &'a WeakCell {
         // SAFETY: the caller's promise.
         unsafe { object.value().cast().as_ref() }
     }
@@ -125,6 +129,39 @@ impl WeakList {
     /// The number of young cells.
     pub fn young_count(&self) -> usize {
         self.cells.borrow().young().len()
+    }
+
+    /// Whether a pass would have nothing to do.
+    pub(super) fn is_empty(&self) -> bool {
+        self.cells.borrow().all().is_empty() && self.bereaved.borrow().is_empty()
+    }
+
+    /// Takes every cell off the list.
+    pub(super) fn take_all(&self) -> Vec<Object> {
+        self.cells.borrow_mut().drain().collect()
+    }
+
+    /// Runs a minor pass in which every survivor is promoted, and shows `visit` each cell that the
+    /// list then keeps for the first time, and its target.
+    ///
+    /// # Safety
+    ///
+    /// As for [`WeakPass::advance`].
+    pub unsafe fn promote<R: Reach>(
+        &self,
+        trace: &mut R,
+        finalizes: bool,
+        visit: unsafe fn(&mut R, Object),
+    ) {
+        let first = self.cells.borrow().young().start;
+        // SAFETY: the caller's promise.
+        unsafe {
+            WeakPass::minor(self, finalizes).run(self, trace);
+            for &cell in self.cells.borrow().all()[first..].iter().chain(&*self.bereaved.borrow()) {
+                visit(trace, cell);
+                WeakCell::of(cell).target().inspect(|&target| visit(trace, target));
+            }
+        }
     }
 
     /// Counts every cell as old, and returns how many there are.

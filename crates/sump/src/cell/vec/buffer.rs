@@ -120,13 +120,13 @@ impl<'gc, T: Trace<'gc>> Buffer<'gc, T> {
     ///
     /// The program does not use this buffer again.
     pub unsafe fn move_to(self, m: Mutator<'gc>, new: Self) {
-        // A cycle must still find what this buffer held. Plain edges can simply stay in it, so
-        // that growing a long vector of them needs no barrier for each card.
-        let is_marking = m.state().snapshot.is_marking();
-        let stays = is_marking && T::EDGE_MAP.is_exact() && !std::mem::needs_drop::<T>();
+        // A cycle, or the counts, must still find what this buffer held. Plain edges can simply
+        // stay in it, so that growing a long vector of them needs no barrier for each card.
+        let is_watched = m.state().snapshot.is_marking() || m.state().writes.counts();
+        let stays = is_watched && T::EDGE_MAP.is_exact() && !std::mem::needs_drop::<T>();
         // SAFETY: the new buffer takes the elements over, and this one drops none of them.
         unsafe {
-            if is_marking && !stays {
+            if is_watched && !stays {
                 self.before_writes(m, 0..self.len());
             }
             self.element(0).copy_to_nonoverlapping(new.element(0), self.len());

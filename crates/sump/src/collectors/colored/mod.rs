@@ -8,7 +8,7 @@ mod compaction;
 use std::time::Duration;
 
 use compaction::Compaction;
-use sump_core::gc::HeapGoal;
+use sump_core::gc::{HeapGoal, RootLog};
 use sump_core::object::{Footprint, Object};
 use sump_core::page::BlockKind;
 use sump_core::space::{Region, Space};
@@ -22,13 +22,8 @@ use super::{
 
 pub(super) const FAMILY: Family = Family {
     name: "colored",
-    properties: Properties {
-        frees_garbage: true,
-        frees_cycles: true,
-        moves_objects: true,
-        bounds_pauses: true,
-    },
-    lists_new_roots: true,
+    properties: Properties { moves_objects: true, bounds_pauses: true, ..Properties::TRACING },
+    roots: RootLog::New,
     create: |settings| {
         Box::new(Colored { cycles: InSlices(Mature::new(GOAL, STYLE, settings)), compaction: None })
     },

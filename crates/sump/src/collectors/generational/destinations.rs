@@ -70,7 +70,7 @@ unsafe impl Destination for Compaction<'_> {
     }
 
     #[inline(always)]
-    unsafe fn copied(&mut self, copy: Object) {
+    unsafe fn copied(&mut self, copy: Object, _original: Object, _footprint: Footprint) {
         // SAFETY: the copy is a whole object in a block.
         unsafe { mark::<Exclusive>(copy) };
     }

@@ -24,7 +24,7 @@ use std::time::Duration;
 use destinations::Compaction;
 use nursery::Nursery;
 use sump_core::Progress;
-use sump_core::gc::{Evacuator, HeapGoal, Purpose, Tenuring, Unarmed};
+use sump_core::gc::{Evacuator, HeapGoal, Purpose, RootLog, Tenuring, Unarmed};
 use sump_core::object::{Footprint, Object};
 use sump_core::page::BlockKind;
 use sump_core::space::{Region, Space};
@@ -36,13 +36,8 @@ use super::{
 
 pub(super) const FAMILY: Family = Family {
     name: "generational",
-    properties: Properties {
-        frees_garbage: true,
-        frees_cycles: true,
-        moves_objects: true,
-        bounds_pauses: true,
-    },
-    lists_new_roots: true,
+    properties: Properties { moves_objects: true, bounds_pauses: true, ..Properties::TRACING },
+    roots: RootLog::New,
     create: |settings| {
         let (mature, nursery) = (Mature::new(GOAL, STYLE, settings), Nursery::new(settings));
         Box::new(Generational {

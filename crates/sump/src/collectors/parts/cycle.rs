@@ -23,8 +23,6 @@ const SPACING: std::ops::RangeInclusive<usize> = 16 << 10..=256 << 10;
 const IDLE_SPACING: usize = 1 << 20;
 /// A slice that is not owed, but that the helper cannot do.
 const NUDGE_STEPS: usize = 4096;
-/// The least slice under stress: small, so that every phase spans safepoints.
-const STRESS_STEPS: usize = 200;
 
 /// How a collector runs its cycles.
 #[derive(Clone, Copy)]
@@ -101,7 +99,7 @@ impl Mature {
         self.is_idle()
             && match request {
                 Request::Due => self.pacer.is_due(bytes),
-                Request::Idle(_) => bytes > self.pacer.goal() - self.pacer.headroom() / 8 * 7,
+                Request::Idle(_) => self.pacer.is_worthwhile(bytes),
                 Request::Complete | Request::Start | Request::Step(_) => true,
             }
     }
@@ -182,24 +180,18 @@ impl Mature {
         // Beside a nursery the old space may hardly grow, and so would never run up a debt.
         let is_nudged = self.helper.is_running() || self.style.is_armed;
         let least = match cycle.is_helped() {
-            _ if cx.settings.stress => STRESS_STEPS,
             false if cycle.is_requested => cx.settings.steps_a_pause(),
             false if is_nudged => NUDGE_STEPS + cx.snapshot.backlog(),
             _ => 0,
         };
-        // Under stress, progress must not depend on when the helper gets to run.
-        let deadline = cx.deadline.filter(|_| !cx.settings.stress);
-        let slice = match (request, debt) {
-            (Request::Step(_), _) if starts => None,
-            (Request::Step(steps), _) => {
+        let slice = match request {
+            Request::Step(_) if starts => None,
+            Request::Step(steps) => {
                 // SAFETY: the caller's promise.
-                return cycle_event(unsafe { self.step(cx, true, &mut Steps::new(steps)) });
+                return unsafe { self.step(cx, true, &mut Steps::new(steps)) }.into();
             }
-            (Request::Idle(deadline), _) => Some(Slice::new(usize::MAX, deadline)),
-            _ if cycle.is_by_hand => None,
-            (_, Debt::Overdue) => Some(Slice::WHOLE),
-            (_, Debt::Steps(owed)) => Some(Slice::new(owed.max(least), deadline)),
-            (_, Debt::None) => (least > 0).then(|| Slice::new(least, deadline)),
+            Request::Due | Request::Start if cycle.is_by_hand => None,
+            _ => Slice::owed(cx, request, debt, least),
         };
         let assists = request != Request::Due || debt != Debt::None || !self.helper.is_running();
         // SAFETY: the caller's promise.
@@ -211,7 +203,7 @@ impl Mature {
         {
             marking.delegate(cx.snapshot, cx.roots, &self.helper);
         }
-        cycle_event(progress.unwrap_or(Progress::Working))
+        progress.unwrap_or(Progress::Working).into()
     }
 
     /// # Safety
@@ -296,8 +288,4 @@ impl Mature {
             cycle.helped_steps,
         );
     }
-}
-
-fn cycle_event(progress: Progress) -> Event {
-    if progress == Progress::Done { Event::Major } else { Event::Slice }
 }

@@ -2,26 +2,28 @@
 
 use std::time::Duration;
 
-use sump_core::gc::{CyclePacer, HeapGoal, Helper, Marker, WeakPass};
+use sump_core::gc::{CyclePacer, HeapGoal, Marker, WeakPass};
 use sump_core::object::{Footprint, Object};
-use sump_core::page::{self, BLOCK_BYTES, Block, BlockKind};
+use sump_core::page::{BLOCK_BYTES, Block, BlockKind};
 use sump_core::space::{LargeSpace, MarkRegionSpace, Region, Space};
 use sump_core::{Progress, Steps};
 
+use super::Background;
 use super::cycle::{Cycle, Style};
 use crate::collectors::{Context, Counters, Settings};
 
 /// A block with at most this many live bytes is worth evacuating.
-const SPARSE: usize = BLOCK_BYTES * 3 / 4;
-/// A smaller heap gets no helper, since a few slices finish its cycle.
-const WORTH_A_THREAD: usize = 4 << 20;
-/// How often the pool is trimmed in a safepoint that has no helper to do it.
-const TRIMS_A_SAFEPOINT: usize = 2;
+pub(crate) const SPARSE: usize = BLOCK_BYTES * 3 / 4;
+
+/// The bytes that a complete collection must gain by evacuating sparse blocks, beside `live`.
+pub(crate) fn worth_compacting(settings: &Settings, live: usize) -> usize {
+    if settings.stress { 0 } else { (live / 8).max(BLOCK_BYTES) }
+}
 
 /// A mark-region space and a large-object space, in which objects stay where they are.
 pub(crate) struct Mature {
     /// First, so that it has stopped before the spaces are dropped.
-    pub helper: Helper,
+    pub helper: Background,
     pub small: MarkRegionSpace,
     pub large: LargeSpace,
     /// Where objects go in `small`, unless the program has it.
@@ -37,10 +39,10 @@ pub(crate) struct Mature {
 
 impl Mature {
     pub fn new(goal: HeapGoal, style: Style, settings: &Settings) -> Self {
-        let (helper, small, large, buffer) = Default::default();
+        let (small, large, buffer) = Default::default();
         let pacer = CyclePacer::new(goal, settings.limit);
         Mature {
-            helper,
+            helper: Background::new(style.has_helper),
             small,
             large,
             buffer,
@@ -162,27 +164,22 @@ impl Mature {
         thorough: bool,
         kind: BlockKind,
     ) -> Vec<Block> {
-        let worthwhile = match (settings.stress, thorough) {
-            (true, _) => 0,
-            (false, true) => (self.small_bytes / 8).max(BLOCK_BYTES),
-            (false, false) => (self.pacer.headroom() / 2).saturating_mul(3).max(BLOCK_BYTES),
+        let worthwhile = if thorough || settings.stress {
+            worth_compacting(settings, self.small_bytes)
+        } else {
+            (self.pacer.headroom() / 2).saturating_mul(3).max(BLOCK_BYTES)
         };
         self.small.condemn(SPARSE, worthwhile, kind)
     }
 
     /// Starts the helper if the heap may have one and is worth it, and returns whether it runs.
     pub fn start_helper(&mut self, settings: &Settings) -> bool {
-        let is_wanted =
-            self.style.has_helper && (settings.stress || self.bytes() >= WORTH_A_THREAD);
-        self.helper.is_running()
-            || (is_wanted && settings.marking_threads() > 1 && self.helper.start())
+        self.helper.start(settings, self.bytes())
     }
 
     /// Returns surplus memory, in a bounded time.
     pub fn tend_pool(&mut self, settings: &Settings) {
-        if !(self.start_helper(settings) && self.helper.tend_pool()) {
-            _ = (0..TRIMS_A_SAFEPOINT).all(|_| page::trim_some());
-        }
+        self.helper.tend_pool(settings, self.bytes());
     }
 
     pub fn add_background_work(&self, counters: &mut Counters) {

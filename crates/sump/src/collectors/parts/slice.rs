@@ -2,10 +2,15 @@
 
 use std::time::Instant;
 
+use sump_core::gc::Debt;
 use sump_core::{Progress, Steps};
+
+use crate::collectors::{Context, Request};
 
 /// How much is done between looks at the clock: some tens of microseconds.
 const BURST: usize = 1024;
+/// The least slice under stress: small, so that every phase spans safepoints.
+const STRESS_STEPS: usize = 200;
 
 /// A bound on work, in steps and in time. With no bound in time, it waits for other threads.
 #[derive(Clone, Copy)]
@@ -21,6 +26,19 @@ impl Slice {
 
     pub const fn new(steps: usize, deadline: Option<Instant>) -> Self {
         Slice { steps, deadline, used: 0 }
+    }
+
+    /// This safepoint's share of a cycle that has `debt`, and is at `least` so many steps.
+    pub fn owed(cx: &Context<'_>, request: Request, debt: Debt, least: usize) -> Option<Slice> {
+        // Under stress, progress must not depend on when the helper gets to run.
+        let (least, deadline) =
+            if cx.settings.stress { (STRESS_STEPS, None) } else { (least, cx.deadline) };
+        match (request, debt) {
+            (Request::Idle(deadline), _) => Some(Slice::new(usize::MAX, deadline)),
+            (_, Debt::Overdue) => Some(Slice::WHOLE),
+            (_, Debt::Steps(owed)) => Some(Slice::new(owed.max(least), deadline)),
+            (_, Debt::None) => (least > 0).then(|| Slice::new(least, deadline)),
+        }
     }
 
     /// Calls `work` until it is done or the slice is over, and at least once.

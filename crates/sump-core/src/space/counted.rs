@@ -1,0 +1,343 @@
+//! A mark-region space whose objects are freed one at a time, after RC Immix and LXR.
+//!
+//! A block's live bits say which of its words are *held*. A new object is not, until something
+//! counted refers to it, so one that dies young is freed at no cost. Each block is on one list and
+//! knows its place there, so holding and freeing take constant time:
+//!
+//! ```text
+//! full ──a free──→ recycled ──allocation──→ open ──a safepoint──→ full, recycled or released
+//!                     └─too fine for the object─→ filed by its largest hole
+//! ```
+
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+use super::holes::{Holes, SMALL_BYTES};
+use super::{Freed, Region, Space};
+use crate::Steps;
+use crate::object::{Footprint, Object};
+use crate::page::{self, BLOCK_BYTES, Block, BlockKind, WORD};
+
+const BLOCK_WORDS: usize = BLOCK_BYTES / WORD;
+/// A fuller block has holes too small to be worth their cost in allocation.
+const RECYCLABLE_WORDS: usize = BLOCK_WORDS * 5 / 8;
+/// How many recycled blocks one allocation examines before it takes a new one.
+const ATTEMPTS: usize = 16;
+
+// The lists. Each `n` below `FULL` has blocks whose largest hole is at least `2^n` words.
+const FULL: usize = BLOCK_WORDS.ilog2() as usize + 1;
+const RECYCLED: usize = FULL + 1;
+/// Blocks that may have new objects, or holes that have been handed out.
+const OPEN: usize = FULL + 2;
+const UNSWEPT: usize = FULL + 3;
+
+/// The block that objects of some sizes are filling.
+#[derive(Default)]
+struct Filling {
+    block: Option<Block>,
+    holes: Holes,
+}
+
+/// The counted space.
+#[derive(Default)]
+pub struct CountedSpace {
+    lists: [Vec<Block>; UNSWEPT + 1],
+    /// For small objects, and for medium ones.
+    filling: [Filling; 2],
+    held_words: usize,
+    /// Whether memory is marked as it is handed out.
+    is_black: bool,
+}
+
+impl CountedSpace {
+    /// Allocates an object that is not large and does not fit in `buffer`, which may be replaced.
+    /// Adds the time spent looking for holes to `swept`.
+    #[inline]
+    pub fn refill(
+        &mut self,
+        buffer: &mut Region,
+        footprint: Footprint,
+        swept: &mut Duration,
+    ) -> Option<Object> {
+        let is_medium = footprint.padded() > SMALL_BYTES;
+        loop {
+            let holes = &mut self.filling[usize::from(is_medium)].holes;
+            let object =
+                if is_medium { holes.bump(footprint) } else { holes.hand_out(buffer, footprint) };
+            if object.is_some() {
+                return object;
+            }
+            if !is_medium {
+                *buffer = Region::EMPTY;
+            }
+            self.open_next(usize::from(is_medium), footprint.padded(), swept)?;
+        }
+    }
+
+    /// Allocates in a new block of kind `Eden`, which becomes the `buffer`.
+    pub fn refill_eden(&mut self, buffer: &mut Region, footprint: Footprint) -> Option<Object> {
+        *buffer = Region::of(self.open_new(BlockKind::Eden)?);
+        buffer.bump(footprint)
+    }
+
+    /// Has `filling[which]` fill a block with a hole of at least `bytes`.
+    #[inline(never)]
+    fn open_next(&mut self, which: usize, bytes: usize, swept: &mut Duration) -> Option<()> {
+        let surely_fits = (bytes / WORD).next_power_of_two().ilog2() as usize;
+        for _ in 0..ATTEMPTS {
+            let mut lists = (surely_fits..FULL).chain([RECYCLED]);
+            let Some(&block) = lists.find_map(|list| self.lists[list].last()) else { break };
+            let (start, holes) = (Instant::now(), &mut self.filling[which].holes);
+            holes.find_in(block);
+            let largest = holes.sizes().max().unwrap_or(WORD);
+            *swept += start.elapsed();
+            if largest < bytes {
+                holes.clear();
+                self.transfer(block, (largest / WORD).ilog2() as usize);
+                continue;
+            }
+            if self.is_black {
+                block.marks().fill_gaps_of(Some(block.live()));
+            }
+            self.filling[which].block = Some(block);
+            self.transfer(block, OPEN);
+            return Some(());
+        }
+        let block = self.open_new(BlockKind::Old)?;
+        self.filling[which].block = Some(block);
+        self.filling[which].holes.cover(block);
+        Some(())
+    }
+
+    fn open_new(&mut self, kind: BlockKind) -> Option<Block> {
+        let block = page::acquire()?;
+        block.count_use();
+        block.set_kind(kind);
+        block.live().clear();
+        block.ledger().held_words.store(0, Relaxed);
+        if self.is_black {
+            block.marks().fill_gaps_of(None);
+        } else {
+            block.marks().clear();
+        }
+        self.enlist(block, OPEN);
+        Some(block)
+    }
+
+    /// Keeps a new object's memory from being reused.
+    ///
+    /// # Safety
+    ///
+    /// The object is in an open block of this space, is not held, and has this footprint.
+    #[inline(always)]
+    pub unsafe fn hold(&mut self, object: Object, footprint: Footprint) {
+        // SAFETY: the caller's promise.
+        let (block, words) = (unsafe { object.block() }, words_of(object, footprint));
+        let held = &block.ledger().held_words;
+        held.store(held.load(Relaxed) + words.len() as u16, Relaxed);
+        self.held_words += words.len();
+        block.live().toggle(words);
+    }
+
+    /// Lets an object's memory be reused.
+    ///
+    /// # Safety
+    ///
+    /// The object is held in this space, has this footprint, and is not used again.
+    #[inline(always)]
+    pub unsafe fn free(&mut self, object: Object, footprint: Footprint, freed: Freed) {
+        // SAFETY: the caller's promise.
+        let (block, words) = (unsafe { object.block() }, words_of(object, footprint));
+        let ledger = block.ledger();
+        let held = usize::from(ledger.held_words.load(Relaxed)) - words.len();
+        ledger.held_words.store(held as u16, Relaxed);
+        self.held_words -= words.len();
+        // SAFETY: the caller's promise.
+        unsafe { freed.apply(Region::of_words(block, words.clone())) };
+        block.live().toggle(words);
+        let list = usize::from(ledger.list.load(Relaxed));
+        if held <= RECYCLABLE_WORDS && (list < RECYCLED || (list == RECYCLED && held == 0)) {
+            // SAFETY: the block is not open.
+            unsafe { self.file(block) };
+        }
+    }
+
+    /// Has every new object stay where it is.
+    pub fn keep_in_place(&mut self) {
+        self.lists[OPEN].iter().for_each(|block| block.set_kind(BlockKind::Old));
+    }
+
+    /// Frees the new objects that are not held. A buffer from [`refill`](Self::refill) stays valid.
+    ///
+    /// # Safety
+    ///
+    /// Those objects, and any buffer in eden, are not used again.
+    pub unsafe fn close(&mut self, freed: Freed) {
+        for index in (0..self.lists[OPEN].len()).rev() {
+            let block = self.lists[OPEN][index];
+            block.set_kind(BlockKind::Old);
+            // SAFETY: the caller's promise.
+            unsafe {
+                freed.apply_to_gaps(block);
+                if self.filling.iter().all(|filling| filling.block != Some(block)) {
+                    self.file(block);
+                }
+            }
+        }
+    }
+
+    /// [`close`](Self::close) that ends every buffer, and so can release every empty block.
+    ///
+    /// # Safety
+    ///
+    /// No buffer, and no object that is not held, is used again.
+    pub unsafe fn close_all(&mut self, freed: Freed) {
+        self.filling = Default::default();
+        // SAFETY: the caller's promise.
+        unsafe { self.close(freed) };
+    }
+
+    /// Marks all memory as it is handed out, until the next sweep. No block may be open.
+    pub fn allocate_black(&mut self) {
+        debug_assert!(self.lists[OPEN].is_empty());
+        self.is_black = true;
+    }
+
+    /// Makes from-space of the blocks that hold at most `bytes`, until the next sweep, if emptying
+    /// them would free at least `worthwhile` bytes. Returns whether there were any.
+    pub fn condemn(&mut self, bytes: usize, worthwhile: usize) -> bool {
+        let sparse = self.lists[..OPEN].iter().flatten().copied();
+        let sparse: Vec<_> = sparse.filter(|&block| held_bytes(block) <= bytes).collect();
+        let moved: usize = sparse.iter().map(|&block| held_bytes(block)).sum();
+        if (sparse.len() - moved.div_ceil(BLOCK_BYTES)) * BLOCK_BYTES < worthwhile {
+            return false;
+        }
+        for &block in &sparse {
+            block.set_kind(BlockKind::FromSpace);
+            self.transfer(block, UNSWEPT);
+        }
+        !sparse.is_empty()
+    }
+
+    /// Starts to free what a trace has not marked. Until a block is swept, nothing is allocated in it.
+    ///
+    /// # Safety
+    ///
+    /// No buffer, and no object that is unmarked or not held, is used again.
+    pub unsafe fn begin_sweep(&mut self) {
+        (self.filling, self.is_black) = Default::default();
+        for list in 0..UNSWEPT {
+            while let Some(&block) = self.lists[list].last() {
+                self.transfer(block, UNSWEPT);
+            }
+        }
+    }
+
+    /// Sweeps some blocks, and returns whether none are left. `dead` is first shown each run of
+    /// dead objects.
+    pub fn sweep(
+        &mut self,
+        freed: Freed,
+        steps: &mut Steps,
+        mut dead: impl FnMut(Region, &mut Steps),
+    ) -> bool {
+        while steps.remain()
+            && let Some(&block) = self.lists[UNSWEPT].last()
+        {
+            let words = block.live().keep_only(block.marks());
+            block.marks().for_each_run(|run| dead(Region::of_words(block, run), steps));
+            block.marks().clear();
+            block.set_kind(BlockKind::Old);
+            self.held_words = self.held_words + words - held_bytes(block) / WORD;
+            block.ledger().held_words.store(words as u16, Relaxed);
+            // SAFETY: the promise of `begin_sweep`.
+            unsafe {
+                freed.apply_to_gaps(block);
+                self.file(block);
+            }
+            steps.spend(24);
+        }
+        self.lists[UNSWEPT].is_empty()
+    }
+
+    /// Visits each run of held objects.
+    pub fn for_each_run(&self, mut visit: impl FnMut(Region)) {
+        for block in self.blocks() {
+            block.live().for_each_run(|run| visit(Region::of_words(block, run)));
+        }
+    }
+
+    /// The bytes in held objects.
+    pub fn held_bytes(&self) -> usize {
+        self.held_words * WORD
+    }
+
+    /// Puts a block on the list that its use calls for, or releases it.
+    ///
+    /// # Safety
+    ///
+    /// Nothing in it that is not held is used again.
+    #[inline(never)]
+    unsafe fn file(&mut self, block: Block) {
+        match held_bytes(block) / WORD {
+            0 => {
+                self.delist(block);
+                // SAFETY: the caller's promise.
+                unsafe { page::release([block]) };
+            }
+            ..=RECYCLABLE_WORDS => self.transfer(block, RECYCLED),
+            _ => self.transfer(block, FULL),
+        }
+    }
+
+    fn transfer(&mut self, block: Block, list: usize) {
+        self.delist(block);
+        self.enlist(block, list);
+    }
+
+    fn enlist(&mut self, block: Block, list: usize) {
+        block.ledger().list.store(list as u8, Relaxed);
+        block.ledger().index.store(self.lists[list].len() as u32, Relaxed);
+        self.lists[list].push(block);
+    }
+
+    fn delist(&mut self, block: Block) {
+        let list = &mut self.lists[usize::from(block.ledger().list.load(Relaxed))];
+        let index = block.ledger().index.load(Relaxed);
+        list.swap_remove(index as usize);
+        if let Some(moved) = list.get(index as usize) {
+            moved.ledger().index.store(index, Relaxed);
+        }
+    }
+
+    fn blocks(&self) -> impl Iterator<Item = Block> {
+        self.lists.iter().flatten().copied()
+    }
+}
+
+fn held_bytes(block: Block) -> usize {
+    usize::from(block.ledger().held_words.load(Relaxed)) * WORD
+}
+
+#[inline(always)]
+fn words_of(object: Object, footprint: Footprint) -> Range<usize> {
+    object.bit() - footprint.prefix / WORD..object.bit() + footprint.size / WORD
+}
+
+impl Space for CountedSpace {
+    fn committed_bytes(&self) -> usize {
+        self.lists.iter().map(Vec::len).sum::<usize>() * BLOCK_BYTES
+    }
+
+    fn extents(&self, extents: &mut Vec<Range<usize>>) {
+        extents.extend(self.blocks().map(Block::addresses));
+    }
+}
+
+impl Drop for CountedSpace {
+    fn drop(&mut self) {
+        // SAFETY: the space owns its blocks, and its objects end with it.
+        unsafe { page::release(self.blocks()) };
+    }
+}

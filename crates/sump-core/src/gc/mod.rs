@@ -30,7 +30,9 @@ pub use evacuator::{Age, Destination, Evacuator, Work, retain_block_of};
 pub use helper::Helper;
 pub use marker::Marker;
 pub use marking::Marking;
-pub use pacer::{CyclePacer, Debt, HeapGoal, NurserySizer, Tenuring, TenuringPolicy, TrialPacer};
+pub use pacer::{
+    ActorPacer, CyclePacer, Debt, HeapGoal, NurserySizer, Tenuring, TenuringPolicy, TrialPacer,
+};
 pub use recolor::{Color, Recolor};
 pub use relocation::{Relocation, RelocationPlan};
 pub use remembered::{Purpose, RememberedSet};

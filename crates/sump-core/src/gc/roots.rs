@@ -5,6 +5,7 @@ use std::ptr::{self, NonNull};
 
 use super::Steps;
 use crate::object::{Object, Slot};
+use crate::page::BlockKind;
 
 const FIRST_CHUNK: usize = 4;
 const LARGEST_CHUNK: usize = 1024;
@@ -206,8 +207,9 @@ impl RootTable {
 
     #[inline(never)]
     fn note_drop(&self, root: &RootSlot) {
-        // A root that no safepoint has seen is in no count, and in no cycle's snapshot.
-        if root.listed.get() && self.log.get() >= RootLog::New {
+        let counts = self.log.get() == RootLog::NewAndDropped;
+        // A root that has not been counted is also newer than any cycle's snapshot.
+        if counts && root.listed.get() {
             return;
         }
         // SAFETY: drops are noted only while the heap lives, so the target does.
@@ -215,9 +217,11 @@ impl RootTable {
         let mut dropped = self.dropped.borrow_mut();
         let dropped = dropped.get_or_insert_default();
         if self.is_watched.get() {
-            dropped.shaded.extend(target);
+            // SAFETY: as above. A young object is no part of the cycle.
+            let old = target.filter(|target| unsafe { target.block() }.kind() == BlockKind::Old);
+            dropped.shaded.extend(old);
         }
-        if self.log.get() == RootLog::NewAndDropped {
+        if counts {
             dropped.released.extend(target);
         }
     }

@@ -36,6 +36,8 @@ pub(crate) struct Context<'a> {
     /// Where the program allocates next.
     pub buffer: &'a mut Region,
     pub usage: Usage,
+    /// The `mutate` calls so far.
+    pub calls: u64,
     /// When this safepoint's slices should end.
     pub deadline: Option<Instant>,
 }

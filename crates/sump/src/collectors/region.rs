@@ -7,9 +7,11 @@
 
 use std::time::Duration;
 
-use sump_core::gc::{Age, Destination, Evacuator, Purpose, RememberedSet, RootLog, Work};
+use sump_core::gc::{
+    ActorPacer, Age, Destination, Evacuator, Purpose, RememberedSet, RootLog, Work,
+};
 use sump_core::object::{Footprint, Object};
-use sump_core::page::{Area, BlockKind};
+use sump_core::page::BlockKind;
 use sump_core::space::{AreaSpace, LargeSpace, Region, Space};
 
 use super::{Algorithm, Context, Event, Family, Outcome, Properties, Request, Settings, Usage};
@@ -21,8 +23,6 @@ pub(super) const FAMILY: Family = Family {
     create: |_| Box::<Actor>::default(),
 };
 
-/// The young part is half the old, up to this size.
-const LARGEST_YOUNG: usize = 4 << 20;
 /// Collecting a heap of this size takes less time than asking the system how long it took.
 const TINY: usize = 64 << 10;
 
@@ -35,8 +35,7 @@ struct Actor {
     large: LargeSpace,
     /// The bytes in the old part's objects, dead or alive.
     old_bytes: usize,
-    /// The bytes that survived the last major collection, external ones too.
-    survived: usize,
+    pacer: ActorPacer,
 }
 
 /// Where survivors go. A `FULL` evacuation must tell its copies from the old objects.
@@ -62,11 +61,6 @@ unsafe impl<const FULL: bool> Destination for OldPart<'_, FULL> {
 impl Actor {
     fn bytes(&self) -> usize {
         self.old_bytes + self.large.old_bytes()
-    }
-
-    /// The bytes by which a part may grow, given `wanted`: at most a quarter of the room left.
-    fn growth(wanted: usize, used: usize, settings: &Settings) -> usize {
-        wanted.max(Area::SMALLEST).min(settings.limit.saturating_sub(used) / 4)
     }
 
     /// # Safety
@@ -118,7 +112,7 @@ impl Actor {
             self.old.set_kind(BlockKind::Old);
             self.young.reset(cx.settings.freed(), &mut self.old);
             self.old_bytes = work.moved_bytes + work.retained_bytes;
-            self.survived = self.bytes().saturating_add(cx.external_bytes());
+            self.pacer.finish_major(self.bytes().saturating_add(cx.external_bytes()));
             work
         }
     }
@@ -126,7 +120,7 @@ impl Actor {
 
 impl Algorithm for Actor {
     fn first_budget(&self, settings: &Settings) -> usize {
-        Self::growth(0, 0, settings)
+        self.pacer.budget(0, 0, settings.limit)
     }
 
     fn allocate(
@@ -143,8 +137,10 @@ impl Algorithm for Actor {
 
     unsafe fn collect(&mut self, cx: &mut Context<'_>, request: Request) -> Outcome {
         *cx.buffer = Region::EMPTY;
-        let mut event = Event::Minor;
-        if matches!(request, Request::Due | Request::Idle(_)) {
+        let (mut event, is_routine) =
+            (Event::Minor, matches!(request, Request::Due | Request::Idle(_)));
+        self.pacer.observe(cx.usage.allocated, cx.calls);
+        if is_routine {
             // SAFETY: the caller's promise.
             let work = unsafe { self.collect_young(cx) };
             cx.count(work);
@@ -152,10 +148,9 @@ impl Algorithm for Actor {
         }
         // An area that a pin has retained takes its whole size, however few its objects.
         let size = self.old_bytes.max(self.old.committed_bytes() / 4) + self.large.old_bytes();
-        let grown = size.saturating_add(cx.external_bytes()).saturating_sub(self.survived);
-        if !matches!(request, Request::Due | Request::Idle(_))
-            || grown > Self::growth(self.survived, self.survived, cx.settings)
-            || (cx.settings.stress && cx.counters.traced_objects.is_multiple_of(3))
+        if !is_routine
+            || self.pacer.wants_major(size.saturating_add(cx.external_bytes()), cx.settings.limit)
+            || (cx.settings.stress && cx.calls.is_multiple_of(3))
         {
             // SAFETY: the caller's promise.
             let work = unsafe { self.collect_all(cx) };
@@ -163,10 +158,10 @@ impl Algorithm for Actor {
             event = Event::Major;
         }
 
-        let (live_bytes, young) = (self.bytes(), (self.bytes() / 2).min(LARGEST_YOUNG));
-        let used = live_bytes.saturating_add(cx.external_bytes());
+        let live_bytes = self.bytes();
+        let budget = self.pacer.budget(live_bytes, cx.external_bytes(), cx.settings.limit);
         let working_set = if live_bytes < TINY { 0 } else { 2 * live_bytes + cx.usage.allocated };
-        Outcome { event, live_bytes, budget: Self::growth(young, used, cx.settings), working_set }
+        Outcome { event, live_bytes, budget, working_set }
     }
 
     fn is_brief(&self, usage: &Usage) -> bool {

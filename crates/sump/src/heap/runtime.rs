@@ -185,6 +185,7 @@ impl Runtime {
             counters: &mut self.counters,
             buffer: &mut self.allocator.buffer,
             usage,
+            calls: heap.calls(),
             deadline,
         };
         // SAFETY: the caller's promise.

@@ -88,8 +88,8 @@ fn idle_time_is_used_and_then_there_is_nothing_left_to_do() {
             assert!(slices < 1000, "the work never ends");
             worked |= slices > 0;
         }
-        // Under stress the safepoints have left nothing.
-        assert!(worked || setup.stress || !setup.frees_cycles());
+        // Under stress, and where garbage goes at once, the safepoints have left nothing.
+        assert!(worked || setup.stress || setup.frees_promptly() || !setup.frees_garbage());
         assert_eq!(ballast.check(&mut heap), MIB);
     });
 }

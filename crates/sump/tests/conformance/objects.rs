@@ -61,7 +61,7 @@ fn a_safepoint_with_little_to_do_collects_only_under_stress() {
         }
         if !setup.stress {
             assert_eq!(collections(&heap), 0);
-        } else if setup.frees_cycles() {
+        } else if setup.frees_garbage() && !setup.frees_promptly() {
             assert!(collections(&heap) >= 10);
         }
     });

@@ -30,6 +30,10 @@ impl Setup {
         self.collector.properties().frees_garbage
     }
 
+    pub fn frees_promptly(self) -> bool {
+        self.collector.properties().frees_promptly
+    }
+
     pub fn frees_cycles(self) -> bool {
         self.collector.properties().frees_cycles
     }

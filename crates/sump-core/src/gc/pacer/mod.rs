@@ -1,10 +1,12 @@
 //! When to collect, and what to promote. Pure arithmetic on byte counts: no clock and no heap.
 
+mod actor;
 mod cycle;
 mod nursery;
 mod tenuring;
 mod trial;
 
+pub use actor::ActorPacer;
 pub use cycle::{CyclePacer, Debt};
 pub use nursery::NurserySizer;
 pub use tenuring::{Tenuring, TenuringPolicy};

@@ -222,6 +222,6 @@ impl Algorithm for Lxr {
     }
 
     fn free_bytes(&self) -> usize {
-        self.counts.free_bytes()
+        self.counts.free_bytes().saturating_sub(self.uncounted_bytes)
     }
 }

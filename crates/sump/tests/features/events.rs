@@ -1,8 +1,9 @@
-//! Each collection is a `tracing` event.
+//! Each collection is a `tracing` event, and so is each slice of one.
 
 use std::collections::HashMap;
 use std::fmt::Debug;
 use std::sync::mpsc::{Sender, channel};
+use std::time::Duration;
 
 use sump::{Collector, Heap};
 use tracing::field::Field;
@@ -45,14 +46,34 @@ fn each_collection_is_one_event_with_its_figures() {
         heap.collect();
 
         let (stats, events) = (heap.stats(), Vec::from_iter(events.try_iter()));
-        assert_eq!(events.len() as u64, stats.minor_collections + stats.major_collections);
+        let collections = events.iter().filter(|event| event["kind"] != "slice").count();
+        assert_eq!(collections as u64, stats.minor_collections + stats.major_collections);
         if collector.properties().frees_garbage {
             let (last, earlier) = events.split_last().unwrap();
-            assert!(earlier.iter().all(|event| matches!(&*event["kind"], "minor" | "major")));
+            for event in earlier {
+                assert!(matches!(&*event["kind"], "minor" | "slice" | "major"), "{event:?}");
+            }
             assert_eq!(last["kind"], "collect");
             assert_eq!(last["collector"], collector.to_string());
             assert_eq!(last["live_bytes"], stats.live_bytes.to_string());
             assert_eq!(last["wall_ns"], stats.collect_time.as_nanos().to_string());
         }
     }
+}
+
+#[test]
+fn a_cycle_in_parts_is_slices_and_then_one_major_event() {
+    let (sender, events) = channel();
+    let _recording = tracing::subscriber::set_default(Recorder(sender));
+    let builder = Heap::builder().collector(Collector::Incremental).stress(false);
+    let mut heap = builder.pause_goal(Duration::from_micros(10)).build().unwrap();
+    let _roots = heap.mutate(|m| Vec::from_iter((0..10_000).map(|n| m.root(m.alloc(n)))));
+    while heap.stats().major_collections == 0 {
+        heap.mutate(|m| _ = m.alloc([0u8; 100]));
+    }
+
+    let kinds = Vec::from_iter(events.try_iter().map(|event| event["kind"].clone()));
+    let (last, earlier) = kinds.split_last().unwrap();
+    assert!(!earlier.is_empty() && earlier.iter().all(|kind| kind == "slice"), "{kinds:?}");
+    assert_eq!(last, "major");
 }

@@ -1,11 +1,10 @@
 //! The terms in which targets are stated: a figure computed from jobs' results, and a bound on it.
 
-use std::fmt;
 use std::ops::{Div, Sub};
 
 use anyhow::{Context, Result, bail};
 
-use crate::job::{Job, Program};
+use crate::job::{Counter, Job, Program};
 use crate::results::Results;
 
 pub enum Figure {
@@ -19,6 +18,11 @@ impl Figure {
     /// One figure of a probe at one size.
     pub fn probe(name: &'static str, probe: &str, collector: &str, size: u64) -> Figure {
         Figure::Best(name, vec![Job::new(probe, collector, Program::Probe(size))])
+    }
+
+    /// The events in one round of a probe's loop.
+    pub fn count(counter: Counter, probe: &str, collector: &str) -> Figure {
+        Figure::Best("count", vec![Job::new(probe, collector, Program::Counted(counter))])
     }
 
     /// The jobs that must run for the figure to be known.
@@ -74,7 +78,7 @@ impl Sub for Figure {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Bound {
     AtMost(f64),
     Below(f64),
@@ -89,14 +93,13 @@ impl Bound {
             Bound::AtLeast(limit) => value >= limit,
         }
     }
-}
 
-impl fmt::Display for Bound {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    /// The relation in words, and the limit.
+    pub fn parts(self) -> (&'static str, f64) {
         match self {
-            Bound::AtMost(limit) => write!(f, "at most {limit}"),
-            Bound::Below(limit) => write!(f, "below {limit}"),
-            Bound::AtLeast(limit) => write!(f, "at least {limit}"),
+            Bound::AtMost(limit) => ("at most", limit),
+            Bound::Below(limit) => ("below", limit),
+            Bound::AtLeast(limit) => ("at least", limit),
         }
     }
 }

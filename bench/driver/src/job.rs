@@ -51,6 +51,8 @@ pub enum Program {
     Counted(Counter),
     /// Any other command, run in `bench/` and timed whole. Its checksum is a hash of its output.
     External(&'static [&'static str]),
+    /// A command, run in `bench/`, that times itself and prints its figures as a worker does.
+    ExternalProbe(&'static [&'static str]),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -83,13 +85,13 @@ impl Job {
         match self.program {
             Program::Entry(worker) => Some(worker.binary(self.allocator)),
             Program::Probe(_) | Program::Counted(_) => Some(Worker::Ours.binary(self.allocator)),
-            Program::External(_) => None,
+            Program::External(_) | Program::ExternalProbe(_) => None,
         }
     }
 
     /// Probes serve one target each, and have no place in the workloads' tables.
     pub fn is_probe(&self) -> bool {
-        matches!(self.program, Program::Probe(_) | Program::Counted(_))
+        matches!(self.program, Program::Probe(_) | Program::Counted(_) | Program::ExternalProbe(_))
     }
 }
 

@@ -59,7 +59,7 @@ impl Options {
                 bail!("unknown target {unknown:?}; use all, or parts of {names}");
             }
             targets.retain(|target| self.target.iter().any(|pattern| selects(pattern, target)));
-            jobs.retain(|job| targets.iter().any(|target| target.figure.jobs().contains(&job)));
+            jobs.retain(|job| targets.iter().any(|target| target.jobs().any(|it| it == job)));
         } else if !self.workload.is_empty()
             || !self.contender.is_empty()
             || self.allocator.is_some()
@@ -67,12 +67,12 @@ impl Options {
             keep_named(&mut jobs, "workload", &self.workload, |job| &job.workload)?;
             keep_named(&mut jobs, "contender", &self.contender, |job| &job.contender)?;
             jobs.retain(|job| self.allocator.is_none_or(|allocator| allocator == job.allocator));
-            targets.retain(|target| target.figure.jobs().iter().all(|job| jobs.contains(job)));
+            targets.retain(|target| target.jobs().all(|job| jobs.contains(job)));
         }
         // Rivals run close together in time, and the probes after them all.
         let order = distinct(catalogue.jobs.iter().map(|job| &job.workload));
         jobs.sort_by_key(|job| order.iter().position(|&workload| workload == job.workload));
-        for job in targets.iter().flat_map(|target| target.figure.jobs()) {
+        for job in targets.iter().flat_map(Target::jobs) {
             if !jobs.contains(job) {
                 jobs.push(job.clone());
             }

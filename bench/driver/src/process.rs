@@ -66,6 +66,7 @@ pub fn run(job: &Job) -> Result<Sample> {
         Program::Entry(_) => run_line(&worker_line(&[])?)?.reported(),
         Program::Probe(size) => run_line(&worker_line(&[size.to_string()])?)?.reported(),
         Program::External(line) => Ok(run_line(line)?.observed()),
+        Program::ExternalProbe(line) => run_line(line)?.reported(),
         Program::Counted(counter) => {
             // Start-up and exit cancel in the difference. Both counts have the same number of digits.
             const ROUNDS: u32 = 10_000;

@@ -1,5 +1,7 @@
 //! Micro-benchmarks, each for one target. A probe takes a collector and one number.
 
+mod actors;
+mod counting;
 mod object_model;
 mod pauses;
 
@@ -31,6 +33,10 @@ const PROBES: &[(&str, Probe)] = &[
     ("cache-with-roots", pauses::cache_with_roots),
     ("cache-with-vec", pauses::cache_with_vec),
     ("scattered", pauses::scattered),
+    ("free-beside-1000", counting::free_beside::<1_000>),
+    ("free-beside-10m", counting::free_beside::<10_000_000>),
+    ("live-actors", actors::live),
+    ("spawn", actors::spawn),
 ];
 
 pub fn run(name: &str, collector: &str, size: &str) -> Result<(), Box<dyn Error>> {
@@ -65,6 +71,15 @@ fn time_collections(heap: &mut Heap) {
     });
     times.sort();
     report("seconds", times[times.len() / 2].as_secs_f64());
+}
+
+/// Reports the mean time of a round.
+fn time_rounds(rounds: usize, mut round: impl FnMut()) {
+    let start = Instant::now();
+    for _ in 0..rounds {
+        round();
+    }
+    report("seconds", start.elapsed().as_secs_f64() / rounds as f64);
 }
 
 /// Times the growth of a live tree, with the collections that it sets off and one at the end.

@@ -2,33 +2,24 @@
 
 use std::hint::black_box;
 use std::rc::Rc;
-use std::time::Instant;
 
 use bench_worker::report;
 use sump::{Collector, External, Gc, Member, Mutator, Realm, Root, Trace, WeakMap};
 
-use super::time_collections;
+use super::{time_collections, time_rounds};
 use crate::new_heap;
 
 /// Times making and dropping a `Root`.
 pub fn roots(collector: Collector, rounds: usize) {
     new_heap(collector).mutate(|m| {
         let object = m.alloc(0u64);
-        time_making(rounds, || m.root(black_box(object)));
+        time_rounds(rounds, || drop(black_box(m.root(black_box(object)))));
     });
 }
 
 /// The loop of [`roots`] with `Rc::new`.
 pub fn rcs(_: Collector, rounds: usize) {
-    time_making(rounds, || Rc::new(black_box(0u64)));
-}
-
-fn time_making<T>(rounds: usize, make: impl Fn() -> T) {
-    let start = Instant::now();
-    for _ in 0..rounds {
-        drop(black_box(make()));
-    }
-    report("seconds", start.elapsed().as_secs_f64());
+    time_rounds(rounds, || drop(black_box(Rc::new(black_box(0u64)))));
 }
 
 /// Times a collection of a weak map in which each value holds the next key, and only the first key

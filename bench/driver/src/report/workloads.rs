@@ -1,10 +1,11 @@
-//! Prints the results as Markdown tables that also line up in a terminal.
+//! A table for each workload, with a row for each contender.
 
 use std::io::{self, Write};
 
+use super::table;
 use crate::catalogue::distinct;
 use crate::results::{Results, Series};
-use crate::targets::{MIB, Target};
+use crate::targets::MIB;
 
 /// A column of a workload's table: its heading, and its cell for one row among the workload's rows.
 type Column = (&'static str, fn(&Series, &[&Series]) -> Option<String>);
@@ -48,42 +49,6 @@ pub fn workloads(out: &mut impl Write, results: &Results) -> io::Result<()> {
     if series.is_empty() { Ok(()) } else { writeln!(out, "{LEGEND}\n") }
 }
 
-pub fn targets(out: &mut impl Write, targets: &[Target], results: &Results) -> io::Result<()> {
-    if targets.is_empty() {
-        return Ok(());
-    }
-    let (measured, verdicts) = targets
-        .iter()
-        .map(|target| match target.figure.value(results) {
-            Ok(value) => (
-                significant(value),
-                if target.bound.admits(value) { "met" } else { "MISSED" }.into(),
-            ),
-            Err(error) => (String::new(), format!("not measured: {error:#}")),
-        })
-        .unzip();
-    let column = |cell: fn(&Target) -> String| targets.iter().map(cell).collect();
-    let context: Vec<_> = targets.iter().map(|target| context(target, results)).collect();
-    let mut columns = vec![
-        ("target", column(|target| target.name.clone())),
-        ("figure", column(|target| target.description.into())),
-        ("bound", column(|target| target.bound.to_string())),
-        ("measured", measured),
-        ("verdict", verdicts),
-    ];
-    if context.iter().any(|cell| !cell.is_empty()) {
-        columns.push(("beside it", context));
-    }
-    table(out, "targets", &columns)
-}
-
-fn context(target: &Target, results: &Results) -> String {
-    let known = target.context.iter().filter_map(|(figure, unit)| {
-        Some(format!("{} {unit}", significant(figure.value(results).ok()?)))
-    });
-    known.collect::<Vec<_>>().join(", ")
-}
-
 fn ratio(row: &Series, rows: &[&Series], figure: &str, baseline: &str) -> Option<String> {
     let base = rows
         .iter()
@@ -93,25 +58,4 @@ fn ratio(row: &Series, rows: &[&Series], figure: &str, baseline: &str) -> Option
 
 fn milliseconds(row: &Series, figure: &str) -> Option<String> {
     Some(format!("{:.2}", 1e3 * row.median(figure)?))
-}
-
-/// Three significant digits, so that a figure which misses a bound of zero does not print as zero.
-fn significant(value: f64) -> String {
-    let decimals = if value == 0.0 { 0.0 } else { 2.0 - value.abs().log10().floor() };
-    format!("{value:.*}", decimals as usize)
-}
-
-fn table(out: &mut impl Write, title: &str, columns: &[(&str, Vec<String>)]) -> io::Result<()> {
-    let mut lines = vec![String::from("|"); 2 + columns[0].1.len()];
-    for (heading, cells) in columns {
-        let width = cells.iter().map(String::len).fold(heading.len(), usize::max);
-        let numeric = cells.iter().all(|cell| !cell.starts_with(char::is_alphabetic));
-        let rule = format!("{}{}", "-".repeat(width - 1), if numeric { ':' } else { '-' });
-        let cells = [*heading, &rule].into_iter().chain(cells.iter().map(String::as_str));
-        for (line, cell) in lines.iter_mut().zip(cells) {
-            *line +=
-                &if numeric { format!(" {cell:>width$} |") } else { format!(" {cell:width$} |") };
-        }
-    }
-    writeln!(out, "## {title}\n\n{}\n", lines.join("\n"))
 }

@@ -1,6 +1,6 @@
 //! The targets of the collectors that bound their pauses: how short those are, and at what price.
 
-use super::{DEFAULT, Target, in_mib};
+use super::{DEFAULT, Target, in_mib, in_ms};
 use crate::catalogue::Catalogue;
 use crate::figure::Bound::AtMost;
 use crate::figure::Figure;
@@ -18,7 +18,7 @@ const SCALED: [(&str, u64, &str); 3] = [
     ("cache-with-vec", 10_000_000, "longest pause, with a GcVec of 10M edges / cache's"),
 ];
 
-pub fn all(catalogue: &Catalogue) -> Vec<Target> {
+pub fn lengths(catalogue: &Catalogue) -> Vec<Target> {
     let mut targets = Vec::new();
     for workload in ["cache", "splay", "cycles"] {
         for collector in BOUNDED {
@@ -52,6 +52,20 @@ pub fn all(catalogue: &Catalogue) -> Vec<Target> {
         }
     }
 
+    let scattered = |figure| Figure::probe(figure, "scattered", "colored", 1024);
+    let name = |last| ["pauses", "scattered", "colored", last];
+    let ratio = scattered("least_rss") / scattered("live_bytes");
+    targets.extend([
+        Target::new(&name("rss"), "RSS / live bytes, after 90% of 1 GiB dies", ratio, AtMost(2.0))
+            .beside(in_mib(scattered("least_rss")), "MiB")
+            .beside(in_mib(scattered("last_rss")), "MiB at the end"),
+        longest_pause(&name("longest"), |figure| in_ms(scattered(figure))),
+    ]);
+    targets
+}
+
+pub fn prices(catalogue: &Catalogue) -> Vec<Target> {
+    let mut targets = Vec::new();
     for workload in ["trees", "cache", "splay"] {
         for (collector, time, rss) in PRICES {
             let own = |figure| catalogue.figure(figure, workload, collector);
@@ -70,27 +84,13 @@ pub fn all(catalogue: &Catalogue) -> Vec<Target> {
             ]);
         }
     }
-
-    let scattered = |figure| Figure::probe(figure, "scattered", "colored", 1024);
-    let name = |last| ["pauses", "scattered", "colored", last];
-    let ratio = scattered("least_rss") / scattered("live_bytes");
-    targets.extend([
-        Target::new(&name("rss"), "RSS / live bytes, after 90% of 1 GiB dies", ratio, AtMost(2.0))
-            .beside(in_mib(scattered("least_rss")), "MiB")
-            .beside(in_mib(scattered("last_rss")), "MiB at the end"),
-        longest_pause(&name("longest"), |figure| in_ms(scattered(figure))),
-    ]);
     targets
 }
 
 /// Wall time decides. CPU time leaves out the spells in which the machine ran something else.
 const IN_CPU_TIME: &str = "ms in CPU time";
 
-fn longest_pause(name: &[&str], ms: impl Fn(&'static str) -> Figure) -> Target {
+pub fn longest_pause(name: &[&str], ms: impl Fn(&'static str) -> Figure) -> Target {
     Target::new(name, "longest pause, ms", ms("longest_pause"), AtMost(2.0))
         .beside(ms("longest_pause_cpu"), IN_CPU_TIME)
-}
-
-fn in_ms(seconds: Figure) -> Figure {
-    seconds / Figure::Constant(1e-3)
 }

@@ -2,8 +2,8 @@
 
 use syn::ext::IdentExt;
 use syn::{
-    Attribute, Data, DeriveInput, Error, Fields, Generics, Ident, Member, Path, Result, Type,
-    parse_quote,
+    Attribute, Data, DeriveInput, Error, Fields, Generics, Ident, Lifetime, Member, Path, Result,
+    Type, parse_quote,
 };
 
 use crate::params::Params;
@@ -75,6 +75,16 @@ impl<'a> Input<'a> {
         let self_type = parse_quote!(#name #arguments);
         let generics = bounds::normalise(&item.generics, &params, &self_type);
         Ok(Self { self_type, generics, params, variants })
+    }
+
+    /// The generics and their brand, which is added if the type has none.
+    pub fn branded_generics(&self) -> (Generics, Lifetime) {
+        let mut generics = self.generics.clone();
+        let brand = self.params.brand.clone().unwrap_or_else(|| {
+            generics.params.insert(0, parse_quote!('__gc));
+            parse_quote!('__gc)
+        });
+        (generics, brand)
     }
 
     /// Whether the last field's spelling, or a `?Sized` bound, allows the type to be unsized.

@@ -1,4 +1,4 @@
-//! The `Trace` derive for sump. Use it as `sump::Trace`.
+//! The derives for sump. Use them as `sump::Trace` and `sump::Pack`.
 //!
 //! A macro sees only spelling, and aliases and macros can make a type look like any other. So
 //! spelling here only chooses bounds and words errors. Whatever soundness needs is left in the
@@ -6,6 +6,7 @@
 
 mod bounds;
 mod input;
+mod pack;
 mod params;
 mod rebrand;
 mod spelling;
@@ -47,6 +48,18 @@ use input::Input;
 pub fn derive_trace(item: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let item = parse_macro_input!(item as DeriveInput);
     expand(&item).unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
+/// Lets a type that implements `Trace` travel to another heap in a `Message`.
+///
+/// Every traced field implements `Pack`, and so does every type parameter that is traced. A
+/// `#[trace(skip)]` field is cloned, so it is `Clone + Send + Sync`, as are a map's keys.
+/// Declare on the type whatever else its fields need, such as `K: Hash` for the key of a `GcMap`.
+#[proc_macro_derive(Pack, attributes(trace))]
+pub fn derive_pack(item: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let item = parse_macro_input!(item as DeriveInput);
+    let implementation = Input::parse(&item).map(|input| pack::implement(&input));
+    implementation.unwrap_or_else(syn::Error::into_compile_error).into()
 }
 
 fn expand(item: &DeriveInput) -> syn::Result<TokenStream> {

@@ -9,11 +9,7 @@ use crate::spelling::generated_at;
 use crate::untraced::explain_hidden_edges;
 
 pub fn implement(input: &Input) -> TokenStream {
-    let mut generics = input.generics.clone();
-    let brand = input.params.brand.clone().unwrap_or_else(|| {
-        generics.params.insert(0, parse_quote!('__gc));
-        parse_quote!('__gc)
-    });
+    let (mut generics, brand) = input.branded_generics();
     let predicates = &mut generics.make_where_clause().predicates;
     for param in &input.params.types {
         let name = &param.name;

@@ -37,6 +37,7 @@ mod cell;
 mod collectors;
 mod heap;
 mod macros;
+mod message;
 mod pointer;
 mod realm;
 mod report;
@@ -47,18 +48,20 @@ pub use cell::{GcCell, GcMap, GcRefCell, GcVec, Member, VecIter, VecRef, VecRefM
 pub use cell::{RootStack, Stack};
 pub use collectors::{Collector, ParseCollectorError, Properties};
 pub use heap::{AllocError, BuildError, External, Heap, HeapBuilder, Mutator, SharedHeap};
+pub use message::{Bytes, Message, Pack, Packer, Unpacker};
 pub use pointer::{Gc, Identity, Pinned, Root, Rootable, SendRoot};
 pub use realm::{ActiveHandle, CloseReason, Realm, RealmStatus, ShutDownError};
 pub use report::{Pauses, Stats};
 pub use shape::{Thin, WithTail};
 pub use sump_core::gc::VerifyError;
 pub use sump_core::object::{Rebrand, Trace, Untraced, Visitor, VisitorMut};
-pub use sump_derive::Trace;
+pub use sump_derive::{Pack, Trace};
 pub use weak::{Finalizer, Weak, WeakMap, WeakMember, WeakRoot, WeakSet};
 
 /// What the derive's output refers to. No part of the API.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::message::Portable;
     pub use sump_core::object::EdgeMap;
 }
 
@@ -66,6 +69,7 @@ pub mod __private {
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/from-rc.md")]
 #[doc = include_str!("../../../docs/manual.md")]
+#[doc = include_str!("../../../docs/messages.md")]
 #[doc = include_str!("../../../docs/pauses.md")]
 #[doc = include_str!("../../../docs/runtimes.md")]
 #[doc = include_str!("../../../docs/realms.md")]

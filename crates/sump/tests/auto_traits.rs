@@ -60,6 +60,13 @@ fn a_send_root_crosses_threads_whatever_it_holds() {
 }
 
 #[test]
+fn a_message_crosses_threads_and_what_packs_or_holds_its_contents_does_not() {
+    use sump::{Bytes, Message, Packer, Unpacker};
+    assert_threading!(send: true, sync: true, Message<Gc<'static, u8>>, Message<str>, Message<Bytes>);
+    assert_threading!(send: false, sync: false, Bytes, Packer<'_>, Unpacker<'_, '_>);
+}
+
+#[test]
 fn a_head_and_tail_cross_threads_as_they_would_alone() {
     assert_threading!(send: true, sync: true, Box<WithTail<u8, u8>>);
     assert_threading!(send: false, sync: false, Box<WithTail<Rc<u8>, u8>>, Box<WithTail<u8, Rc<u8>>>);

@@ -88,7 +88,8 @@ pub struct Descriptor {
     pub(super) scan_slots: Option<unsafe fn(Object, &mut SlotScanner)>,
     align: usize,
     size_for: Option<fn(usize) -> Option<usize>>,
-    pub(crate) destroy: Option<unsafe fn(Object)>,
+    /// The shape's [`destroy`](Shape::destroy), if it must be called.
+    pub destroy: Option<unsafe fn(Object)>,
     pub(crate) inspect: unsafe fn(Object, &mut Inspector),
     name: fn() -> &'static str,
     type_id: fn() -> TypeId,

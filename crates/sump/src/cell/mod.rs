@@ -3,6 +3,7 @@
 mod barrier;
 mod map;
 mod member;
+mod pack;
 mod value;
 mod vec;
 

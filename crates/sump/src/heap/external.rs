@@ -74,6 +74,12 @@ impl External {
         self.total.set(self.total.get() - self.bytes.replace(bytes).saturating_sub(bytes));
         Ok(())
     }
+
+    /// Moves `bytes` of this charge to a new one.
+    pub(crate) fn split_off(&self, bytes: usize) -> External {
+        self.bytes.set(self.bytes() - bytes);
+        External { total: Rc::clone(&self.total), bytes: Cell::new(bytes) }
+    }
 }
 
 impl Drop for External {

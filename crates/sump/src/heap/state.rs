@@ -74,7 +74,7 @@ impl HeapState {
 
     /// Takes memory for an object.
     #[inline(always)]
-    pub(super) fn reserve(&self, footprint: Footprint) -> Result<Object, AllocError> {
+    pub fn reserve(&self, footprint: Footprint) -> Result<Object, AllocError> {
         let mut window = self.window.get();
         if !footprint.is_large()
             && let Some(object) = window.bump(footprint)
@@ -94,6 +94,14 @@ impl HeapState {
         let object = runtime.allocate(footprint);
         self.resume(&runtime);
         object
+    }
+
+    /// Refuses `bytes`, of objects or outside the heap, unless they all fit within the limit.
+    #[inline]
+    pub fn check_room(&self, bytes: usize) -> Result<(), AllocError> {
+        let fits = bytes <= self.window.get().len() || bytes <= self.runtime().allocator.room();
+        // A charge that does not fit only records the refusal.
+        if fits { Ok(()) } else { self.charge(bytes).map(drop) }
     }
 
     /// Refuses an object of `bytes` unless the list that it must join `has_room`.

@@ -34,7 +34,7 @@ pub(crate) fn redirected<T: ?Sized>(mut pointer: NonNull<T>, value: NonNull<u8>)
 ///
 /// `T` and `U` differ only in lifetimes.
 #[inline(always)]
-unsafe fn rebranded<T: ?Sized, U: ?Sized>(pointer: NonNull<T>) -> NonNull<U> {
+pub(crate) unsafe fn rebranded<T: ?Sized, U: ?Sized>(pointer: NonNull<T>) -> NonNull<U> {
     // SAFETY: the caller's promise.
     unsafe { std::mem::transmute_copy(&pointer) }
 }

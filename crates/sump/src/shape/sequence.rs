@@ -142,31 +142,46 @@ impl<'gc> Mutator<'gc> {
         self,
         head: S::Head,
         len: usize,
-        mut element: impl FnMut(usize) -> S::Element,
+        element: impl FnMut(usize) -> S::Element,
     ) -> Result<Gc<'gc, S>, AllocError> {
-        /// The elements made so far, which are dropped if the next one panics.
-        struct Made<T>(*mut T, usize);
-        impl<T> Drop for Made<T> {
-            fn drop(&mut self) {
-                // SAFETY: these elements are initialised, and their object is being abandoned.
-                unsafe { drop_each(self.0, self.1, &FirstPanic::default()) }
-            }
-        }
-
         // SAFETY: the value has room for the head and `len` elements, and is given them all.
         unsafe {
             let value = self.allocate::<Variable<S>>(len, |value| {
-                let mut made = Made(S::elements(value), 0);
-                while made.1 < len {
-                    made.0.add(made.1).write(element(made.1));
-                    made.1 += 1;
-                }
-                forget(made);
+                write_each(S::elements(value), len, element);
                 value.cast().write(head);
             })?;
             Ok(Gc::from_raw(S::at(value, len)))
         }
     }
+}
+
+/// Writes `count` elements, each made from its index, or none if `element` panics.
+///
+/// # Safety
+///
+/// There is room for them.
+#[inline(always)]
+pub(crate) unsafe fn write_each<T>(
+    first: *mut T,
+    count: usize,
+    mut element: impl FnMut(usize) -> T,
+) {
+    /// The elements made so far, which are dropped if the next one panics.
+    struct Made<T>(*mut T, usize);
+    impl<T> Drop for Made<T> {
+        fn drop(&mut self) {
+            // SAFETY: these elements are initialised, and their place is being abandoned.
+            unsafe { drop_each(self.0, self.1, &FirstPanic::default()) }
+        }
+    }
+
+    let mut made = Made(first, 0);
+    while made.1 < count {
+        // SAFETY: the caller's promise.
+        unsafe { first.add(made.1).write(element(made.1)) };
+        made.1 += 1;
+    }
+    forget(made);
 }
 
 /// Drops elements one by one: a second panic while a whole slice is dropped would abort.
@@ -186,7 +201,7 @@ pub(crate) unsafe fn drop_each<T>(first: *mut T, count: usize, panic: &FirstPani
 /// # Safety
 ///
 /// It is so laid out, and [`at`](Self::at) only attaches the length.
-pub(super) unsafe trait Sequence {
+pub(crate) unsafe trait Sequence {
     type Head;
     type Element;
 

@@ -9,6 +9,7 @@
 
 mod finalizer;
 mod map;
+mod pack;
 mod reference;
 mod referent;
 mod set;

@@ -22,7 +22,7 @@ use crate::{AllocError, Gc, Member, Mutator, Rebrand, Root, Rootable};
 /// });
 /// ```
 #[repr(transparent)]
-pub struct Weak<'gc, T: ?Sized>(Gc<'gc, Referent<(), T>>);
+pub struct Weak<'gc, T: ?Sized>(pub(super) Gc<'gc, Referent<(), T>>);
 
 impl<'gc, T: ?Sized> Weak<'gc, T> {
     /// A weak edge to `target`.
@@ -64,7 +64,7 @@ trace_as_field!(Weak<T>, 0);
 
 /// A [`Weak`] edge that can be null and can change.
 #[repr(transparent)]
-pub struct WeakMember<'gc, T: ?Sized>(Member<'gc, Referent<(), T>>);
+pub struct WeakMember<'gc, T: ?Sized>(pub(super) Member<'gc, Referent<(), T>>);
 
 impl<'gc, T: ?Sized> WeakMember<'gc, T> {
     /// An edge to nothing.

@@ -21,8 +21,8 @@ pub(super) struct Head<X> {
 pub(super) struct Referent<X, T: ?Sized> {
     pub head: Head<X>,
     /// Only its length or vtable counts: its address goes stale.
-    like: NonNull<T>,
-    invariant: PhantomData<*mut T>,
+    pub like: NonNull<T>,
+    pub invariant: PhantomData<*mut T>,
 }
 
 impl<'gc, X: Trace<'gc>, T: ?Sized> Referent<X, T> {

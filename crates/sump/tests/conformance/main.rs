@@ -22,6 +22,7 @@ mod layouts;
 mod limits;
 mod map_keys;
 mod maps;
+mod messages;
 mod objects;
 mod pins;
 mod realms;

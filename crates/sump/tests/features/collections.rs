@@ -51,6 +51,23 @@ fn a_small_vector_is_traced_both_inline_and_spilled() {
 }
 
 #[test]
+fn each_collection_travels_in_a_message() {
+    let message = Heap::new().mutate(|m| {
+        let entries = [2, 1].map(|number: u8| (number, m.alloc(number)));
+        let maps: (HashMap<_, _>, IndexMap<_, _>) = (entries.into(), entries.into());
+        let sets: (HashSet<u8>, IndexSet<u8>) = ([3].into(), [4].into());
+        m.pack(m.alloc((maps, sets, SmallVec::from_buf([entries[0].1]))))
+    });
+    Heap::new().mutate(|m| {
+        let (maps, sets, small) = &*message.unpack(m);
+        assert_eq!((*maps.0[&1], *maps.0[&2]), (1, 2));
+        assert_eq!(Vec::from_iter(maps.1.values().map(|value| **value)), [2, 1]);
+        assert!(sets.0.contains(&3) && sets.1.contains(&4));
+        assert!(Gc::ptr_eq(small[0], maps.0[&2]));
+    });
+}
+
+#[test]
 fn sets_and_collections_of_plain_data_have_no_edges() {
     fn has_edges<'gc, T: Trace<'gc>>() -> bool {
         T::HAS_EDGES

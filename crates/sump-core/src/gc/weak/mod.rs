@@ -51,6 +51,13 @@ impl WeakCell {
         }
     }
 
+    /// A weak cell that has no target, and so need not be listed.
+    #[inline]
+    pub fn cleared() -> Self {
+        let (target, payload) = (EdgeWord::new(None), EdgeWord::new(None));
+        WeakCell { target, payload, kind: Cell::new(WeakKind::Weak), reported: Cell::new(false) }
+    }
+
     /// The target, unless it has died.
     #[inline]
     pub fn target(&self) -> Option<Object> {

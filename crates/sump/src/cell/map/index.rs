@@ -3,14 +3,14 @@
 //! It is open-addressed with linear probing. A removal shifts later slots back, so there are no
 //! tombstones, and a probe ends at the first vacant slot. It holds no edges and sees no keys.
 
-use crate::{AllocError, GcVec, Mutator, Trace};
+use crate::{AllocError, GcVec, Mutator, Pack, Trace};
 
 /// The most entries that an index can hold: positions and hashes have 32 bits.
 const MOST_ENTRIES: usize = 1 << 31;
 
 /// An entry's hash, and its position among the entries.
-#[derive(Clone, Copy, PartialEq, Eq, Trace)]
-pub(super) struct Slot {
+#[derive(Clone, Copy, PartialEq, Eq, Trace, Pack)]
+pub(in crate::cell) struct Slot {
     hash: u32,
     position: u32,
 }
@@ -25,8 +25,8 @@ impl Slot {
 }
 
 /// No slots at all, or a power of two of them, of which at least a quarter are vacant.
-#[derive(Trace)]
-pub(super) struct Index<'gc> {
+#[derive(Trace, Pack)]
+pub(in crate::cell) struct Index<'gc> {
     slots: GcVec<'gc, Slot>,
 }
 
@@ -79,6 +79,11 @@ impl<'gc> Index<'gc> {
     /// Gives up every slot, but keeps the memory.
     pub fn clear(&self, m: Mutator<'gc>) {
         self.slots.clear(m);
+    }
+
+    /// Makes every slot vacant.
+    pub fn vacate(&self, m: Mutator<'gc>) {
+        self.slots.as_mut_slice(m).fill(Slot::VACANT);
     }
 
     /// Makes the index vacant, and grows it to hold `entries`. On an error it is unchanged.

@@ -22,7 +22,7 @@ use foldhash::fast::RandomState;
 
 use index::{Index, Slot};
 
-use crate::{GcVec, Mutator, Trace, VecRef, VecRefMut};
+use crate::{GcVec, Mutator, Pack, Trace, VecRef, VecRefMut};
 
 /// A hash map that can change while it is shared, and whose keys and values may hold edges.
 ///
@@ -58,12 +58,12 @@ use crate::{GcVec, Mutator, Trace, VecRef, VecRefMut};
 /// leaves the map half changed.
 #[derive(Trace)]
 pub struct GcMap<'gc, K, V> {
-    entries: GcVec<'gc, Entry<K, V>>,
-    index: Index<'gc>,
+    pub(super) entries: GcVec<'gc, Entry<K, V>>,
+    pub(super) index: Index<'gc>,
 }
 
-#[derive(Trace)]
-struct Entry<K, V> {
+#[derive(Trace, Pack)]
+pub(super) struct Entry<K, V> {
     hash: u32,
     key: K,
     value: V,
@@ -204,6 +204,21 @@ impl<'gc, K: Trace<'gc>, V: Trace<'gc>> GcMap<'gc, K, V> {
     {
         let entries = (0..).map_while(move |position| self.entries.borrow(m, position));
         entries.map(|entry| (entry.key.clone(), entry.value.clone()))
+    }
+
+    /// Hashes each key anew, as a copy in another heap must. It allocates nothing.
+    /// If a `Hash` panics the index is incomplete, so the map is one that no one has been given yet.
+    pub(super) fn rehash(&self, m: Mutator<'gc>)
+    where
+        K: Hash,
+    {
+        self.index.vacate(m);
+        for (position, entry) in self.entries.as_mut_slice(m).iter_mut().enumerate() {
+            entry.hash = hash_of(&entry.key);
+            if self.is_indexed() {
+                self.index.insert(m, Slot::new(entry.hash, position));
+            }
+        }
     }
 
     /// Where the entry for `key`, which has this hash, is.

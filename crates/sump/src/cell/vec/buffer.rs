@@ -98,19 +98,28 @@ impl<'gc, T: Trace<'gc>> Buffer<'gc, T> {
     /// Allocates an empty buffer.
     #[inline]
     pub fn new(m: Mutator<'gc>, capacity: usize) -> Result<Self, AllocError> {
-        // SAFETY: the head and the states are all that must be initialised while `len` is zero.
+        // SAFETY: the place is for a buffer of this capacity, and is given one.
         unsafe {
-            let head = m.allocate::<Cards<T>>(capacity, |value| {
-                let head = value.cast::<Head<T>>();
-                head.write(Head {
-                    len: AtomicUsize::new(0),
-                    loans: Loans::default(),
-                    elements: [],
-                });
-                let states = head.add(1).cast::<T>().add(capacity).cast::<CellState>();
-                states.write_bytes(0, Cards::<T>::count(capacity));
-            })?;
+            let head =
+                m.allocate::<Cards<T>>(capacity, |value| _ = Self::initialize(value, capacity))?;
             Ok(Buffer(Gc::from_raw(head.cast())))
+        }
+    }
+
+    /// Writes the head and the states, which are all that an empty buffer needs.
+    ///
+    /// # Safety
+    ///
+    /// `value` is that of an object which was reserved as a buffer of this capacity.
+    #[inline]
+    pub unsafe fn initialize(value: NonNull<u8>, capacity: usize) -> Self {
+        let head = value.cast::<Head<T>>();
+        // SAFETY: the caller's promise.
+        unsafe {
+            head.write(Head { len: AtomicUsize::new(0), loans: Loans::default(), elements: [] });
+            let states = head.add(1).cast::<T>().add(capacity).cast::<CellState>();
+            states.write_bytes(0, Cards::<T>::count(capacity));
+            Buffer(Gc::from_raw(head))
         }
     }
 

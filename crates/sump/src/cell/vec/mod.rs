@@ -3,6 +3,7 @@
 mod buffer;
 mod growth;
 mod guard;
+mod pack;
 pub(super) mod stack;
 
 use std::fmt;

@@ -1,0 +1,96 @@
+//! Allocating a graph first and filling it in later, which is how a cycle of fixed edges is built.
+//!
+//! A collector may walk over new objects and follow their edges, whether they are reachable or
+//! not. So the graph joins the heap whole or not at all: unless the scaffold is committed, the
+//! values written so far are destroyed, and all of the objects become padding. No safepoint can
+//! come in between, since the scaffold has the brand.
+
+use sump_core::gc::FirstPanic;
+use sump_core::object::{Descriptor, Object};
+use sump_core::space::Region;
+
+use crate::{AllocError, Mutator};
+
+/// Objects that have their addresses and headers, and are given their values in order.
+pub(crate) struct Scaffold<'gc> {
+    m: Mutator<'gc>,
+    objects: Vec<Object>,
+    filled: usize,
+}
+
+impl<'gc> Scaffold<'gc> {
+    /// Reserves an object for each descriptor and length. If they and `extra_bytes` do not all fit
+    /// within the limit, it reserves none.
+    #[inline]
+    pub fn new(
+        m: Mutator<'gc>,
+        plans: impl ExactSizeIterator<Item = (&'static Descriptor, usize)> + Clone,
+        extra_bytes: usize,
+    ) -> Result<Self, AllocError> {
+        let footprint = |descriptor: &Descriptor, length| {
+            descriptor.footprint(length).ok_or(AllocError::OVERFLOW)
+        };
+        let bytes = plans.clone().try_fold(extra_bytes, |bytes, (descriptor, length)| {
+            Ok(bytes.saturating_add(footprint(descriptor, length)?.padded()))
+        })?;
+        m.state().check_room(bytes)?;
+
+        let mut scaffold = Scaffold { m, objects: Vec::with_capacity(plans.len()), filled: 0 };
+        for (descriptor, length) in plans {
+            let object = m.state().reserve(footprint(descriptor, length)?)?;
+            // SAFETY: the memory is for this footprint.
+            unsafe { object.initialize(descriptor, length) };
+            scaffold.objects.push(object);
+        }
+        Ok(scaffold)
+    }
+
+    #[inline]
+    pub fn object(&self, number: usize) -> Object {
+        self.objects[number]
+    }
+
+    /// Notes that the first object that lacked a value has one now.
+    ///
+    /// # Safety
+    ///
+    /// The value is valid for its descriptor, once the scaffold's other objects are. Nothing but
+    /// those objects holds an edge to it before the commit.
+    #[inline]
+    pub unsafe fn note_filled(&mut self) {
+        self.filled += 1;
+    }
+
+    /// Hands the objects, which are all filled, over to the heap.
+    #[inline]
+    pub fn commit(mut self) -> Mutator<'gc> {
+        assert_eq!(self.filled, self.objects.len(), "every object has its value");
+        for object in self.objects.drain(..) {
+            // SAFETY: the object is whole, and new.
+            unsafe {
+                if object.header().descriptor().destroy.is_some() {
+                    self.m.state().destructors.register(object);
+                }
+            }
+        }
+        self.m
+    }
+}
+
+impl Drop for Scaffold<'_> {
+    fn drop(&mut self) {
+        let panic = FirstPanic::default();
+        for (number, &object) in self.objects.iter().enumerate() {
+            // SAFETY: no one else has the object, and no destructor follows an edge.
+            unsafe {
+                let header = object.header();
+                if let Some(destroy) = header.descriptor().destroy.filter(|_| number < self.filled)
+                {
+                    panic.catch(|| destroy(object));
+                }
+                Region::around(object, object.footprint(header)).pad();
+            }
+        }
+        panic.resume();
+    }
+}

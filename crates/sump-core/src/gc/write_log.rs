@@ -6,6 +6,8 @@ use std::ptr::NonNull;
 use super::Steps;
 use super::remembered::Holder;
 use crate::object::{Object, Rules, Scanner, Slot, SlotScanner};
+use crate::os::prefetch;
+use crate::page::WORD;
 
 /// A cell, or one card of a vector, with the way to scan it.
 #[derive(Clone, Copy)]
@@ -44,6 +46,23 @@ impl WriteLog {
         if let Some(overwritten) = &self.overwritten {
             decrements.append(&mut overwritten.borrow_mut().objects);
         }
+    }
+
+    /// Takes one member, and prefetches those that come next and their targets.
+    ///
+    /// # Safety
+    ///
+    /// No logged member has moved or been freed.
+    #[inline(always)]
+    pub(super) unsafe fn pop_member(&self) -> Option<Slot> {
+        const LOOKAHEAD: usize = 16;
+        let mut members = self.members.borrow_mut();
+        if let Some(later) = members.len().checked_sub(2 * LOOKAHEAD) {
+            prefetch(members[later].as_ptr());
+            // SAFETY: the caller's promise.
+            prefetch(unsafe { members[later + LOOKAHEAD].word() }.value().wrapping_sub(WORD));
+        }
+        members.pop()
     }
 
     /// Takes one entry.

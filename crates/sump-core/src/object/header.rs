@@ -344,6 +344,18 @@ impl Header {
         (self.0.addr() & FLAGS == 0).then(|| unsafe { self.descriptor() })
     }
 
+    /// The object's type, if it is [regular](Self::regular) and has just this tally.
+    ///
+    /// # Safety
+    ///
+    /// The word was read from an object's header.
+    #[inline(always)]
+    pub(crate) unsafe fn regular_with(self, tally: Tally) -> Option<&'static Descriptor> {
+        let rest = self.0.map_addr(|address| address ^ usize::from(tally.0) << tally::SHIFT);
+        // SAFETY: with no flags and no tally, it is the reference that `initialize` stored.
+        (rest.addr() & (FLAGS | tally::MASK) == 0).then(|| unsafe { &*rest.cast() })
+    }
+
     /// The tally of a header that is not forwarded.
     #[inline(always)]
     pub(crate) fn tally(self) -> Tally {

@@ -9,7 +9,7 @@ pub(super) const MASK: usize = usize::MAX << SHIFT;
 pub(super) const SHIFT: u32 = 48;
 
 /// A small count, and a byte of flags.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Tally(pub(super) u16);
 
 /// Some of a tally's flags.
@@ -34,12 +34,18 @@ impl Flags {
     /// It has been found not to be `ACYCLIC`.
     pub const MAY_CYCLE: Flags = Flags(1 << 15);
 
+    #[inline(always)]
     pub const fn and(self, other: Flags) -> Flags {
         Flags(self.0 | other.0)
     }
 }
 
 impl Tally {
+    /// A new object's.
+    pub const NEW: Tally = Tally(0);
+    /// That of an object with one reference, and nothing else to note.
+    pub const ONE: Tally = Tally(Flags::HELD.0 | Flags::COUNTED.0 | 1);
+
     #[inline(always)]
     pub fn count(self) -> u8 {
         self.0 as u8

@@ -49,18 +49,6 @@ impl Bitmap {
         }
     }
 
-    /// Flips the bits in a range that is inside the block. No other thread may be writing any.
-    #[inline(always)]
-    pub fn toggle(&self, range: Range<usize>) {
-        let flip = |group: &AtomicU64, bits: u64| group.store(group.load(Relaxed) ^ bits, Relaxed);
-        let (shift, count) = (range.start % 64, range.end - range.start);
-        if shift + count < 64 {
-            flip(self.group(range.start), ((1 << count) - 1) << shift);
-        } else {
-            self.for_each_group(range, flip);
-        }
-    }
-
     /// Clears the bits that `other` lacks, and leaves just those in `other`. Returns the number
     /// that are left here.
     pub fn keep_only(&self, other: &Bitmap) -> usize {
@@ -97,6 +85,12 @@ impl Bitmap {
         let mut start = 0;
         self.for_each_gap(|gap| visit(std::mem::replace(&mut start, gap.end)..gap.start));
         visit(start..BITS);
+    }
+
+    /// Calls `visit` with each run of bits that are set here and clear in `other`.
+    pub fn for_each_run_outside(&self, other: &Bitmap, visit: impl FnMut(Range<usize>)) {
+        let group = |index: usize| self.0[index].load(Relaxed) & !other.0[index].load(Relaxed);
+        Bitmap(std::array::from_fn(|index| AtomicU64::new(group(index)))).for_each_run(visit);
     }
 
     /// Moves the bits into `other`, and leaves this map clear. Returns the number of bits set and

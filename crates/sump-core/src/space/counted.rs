@@ -13,6 +13,7 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
+use super::changes::Changes;
 use super::holes::{Holes, SMALL_BYTES};
 use super::{Freed, Region, Space};
 use crate::Steps;
@@ -45,7 +46,10 @@ pub struct CountedSpace {
     lists: [Vec<Block>; UNSWEPT + 1],
     /// For small objects, and for medium ones.
     filling: [Filling; 2],
+    holding: Changes,
+    freeing: Changes,
     held_words: usize,
+    new_words: usize,
     /// Whether memory is marked as it is handed out.
     is_black: bool,
 }
@@ -132,12 +136,24 @@ impl CountedSpace {
     /// The object is in an open block of this space, is not held, and has this footprint.
     #[inline(always)]
     pub unsafe fn hold(&mut self, object: Object, footprint: Footprint) {
-        // SAFETY: the caller's promise.
-        let (block, words) = (unsafe { object.block() }, words_of(object, footprint));
-        let held = &block.ledger().held_words;
-        held.store(held.load(Relaxed) + words.len() as u16, Relaxed);
-        self.held_words += words.len();
-        block.live().toggle(words);
+        if !self.holding.add(object, footprint) {
+            self.hold_slowly(object, footprint);
+        }
+    }
+
+    #[inline(never)]
+    fn hold_slowly(&mut self, object: Object, footprint: Footprint) {
+        self.flush_holds();
+        self.holding = Changes::of(object, footprint);
+    }
+
+    fn flush_holds(&mut self) {
+        if let Some((block, words)) = self.holding.apply() {
+            let held = &block.ledger().held_words;
+            held.store(held.load(Relaxed) + words as u16, Relaxed);
+            self.held_words += words;
+            self.new_words += words;
+        }
     }
 
     /// Lets an object's memory be reused.
@@ -148,14 +164,36 @@ impl CountedSpace {
     #[inline(always)]
     pub unsafe fn free(&mut self, object: Object, footprint: Footprint, freed: Freed) {
         // SAFETY: the caller's promise.
-        let (block, words) = (unsafe { object.block() }, words_of(object, footprint));
+        unsafe { freed.apply(Region::around(object, footprint)) };
+        if !self.freeing.add(object, footprint) {
+            self.free_slowly(object, footprint);
+        }
+    }
+
+    #[inline(never)]
+    fn free_slowly(&mut self, object: Object, footprint: Footprint) {
+        self.flush_frees();
+        self.freeing = Changes::of(object, footprint);
+    }
+
+    /// Brings the blocks and [`held_bytes`](Self::held_bytes) up to date with every hold and free.
+    pub fn flush(&mut self) {
+        self.flush_holds();
+        self.flush_frees();
+    }
+
+    /// The bytes that have been held since the last call.
+    pub fn take_new_bytes(&mut self) -> usize {
+        std::mem::take(&mut self.new_words) * WORD
+    }
+
+    #[inline]
+    fn flush_frees(&mut self) {
+        let Some((block, words)) = self.freeing.apply() else { return };
         let ledger = block.ledger();
-        let held = usize::from(ledger.held_words.load(Relaxed)) - words.len();
+        let held = usize::from(ledger.held_words.load(Relaxed)) - words;
         ledger.held_words.store(held as u16, Relaxed);
-        self.held_words -= words.len();
-        // SAFETY: the caller's promise.
-        unsafe { freed.apply(Region::of_words(block, words.clone())) };
-        block.live().toggle(words);
+        self.held_words -= words;
         let list = usize::from(ledger.list.load(Relaxed));
         if held <= RECYCLABLE_WORDS && (list < RECYCLED || (list == RECYCLED && held == 0)) {
             // SAFETY: the block is not open.
@@ -174,6 +212,7 @@ impl CountedSpace {
     ///
     /// Those objects, and any buffer in eden, are not used again.
     pub unsafe fn close(&mut self, freed: Freed) {
+        self.flush();
         for index in (0..self.lists[OPEN].len()).rev() {
             let block = self.lists[OPEN][index];
             block.set_kind(BlockKind::Old);
@@ -226,6 +265,7 @@ impl CountedSpace {
     ///
     /// No buffer, and no object that is unmarked or not held, is used again.
     pub unsafe fn begin_sweep(&mut self) {
+        self.flush();
         (self.filling, self.is_black) = Default::default();
         for list in 0..UNSWEPT {
             while let Some(&block) = self.lists[list].last() {
@@ -262,10 +302,16 @@ impl CountedSpace {
     }
 
     /// Visits each run of held objects.
-    pub fn for_each_run(&self, mut visit: impl FnMut(Region)) {
+    pub fn for_each_run(&mut self, mut visit: impl FnMut(Region)) {
+        self.flush();
         for block in self.blocks() {
             block.live().for_each_run(|run| visit(Region::of_words(block, run)));
         }
+    }
+
+    /// The blocks that hold objects, none of which is released before one of those is freed.
+    pub fn blocks_in_use(&self) -> Vec<Block> {
+        self.blocks().filter(|&block| held_bytes(block) > 0).collect()
     }
 
     /// The bytes in held objects.
@@ -318,11 +364,6 @@ impl CountedSpace {
 
 fn held_bytes(block: Block) -> usize {
     usize::from(block.ledger().held_words.load(Relaxed)) * WORD
-}
-
-#[inline(always)]
-fn words_of(object: Object, footprint: Footprint) -> Range<usize> {
-    object.bit() - footprint.prefix / WORD..object.bit() + footprint.size / WORD
 }
 
 impl Space for CountedSpace {

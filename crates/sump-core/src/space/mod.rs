@@ -3,6 +3,7 @@
 mod areas;
 mod bump;
 mod census;
+mod changes;
 mod counted;
 mod holes;
 mod large;

@@ -7,7 +7,8 @@ use crate::gc::batch::Batch;
 use crate::gc::destructors::DESTRUCTOR_STEPS;
 use crate::gc::marker::GRAIN_STEPS;
 use crate::gc::{Destructors, RootTable, WriteLog};
-use crate::object::{Flags, Header, Object, Tally};
+use crate::object::{Flags, Footprint, Header, Object, Slot, Tally, Visitor};
+use crate::os::prefetch;
 
 const BATCH: usize = 16;
 /// How many objects are condemned before they are freed, so that they are still in the cache.
@@ -37,17 +38,45 @@ impl Counts {
             let mut round = Steps::new(ROUND);
             // SAFETY: the caller's promise.
             unsafe {
-                self.decrement(&mut round, |_, _| true);
+                self.decrement::<true>(&mut round, |_, _| true);
                 steps.spend(1 + ROUND - round.left() + self.free_condemned(destructors));
             }
         }
         !self.has_decrements()
     }
 
+    /// Applies some of the decrements that condemn nothing, so that counts do not stick while a
+    /// trace keeps objects from being freed. The others wait. Returns whether none are left to try.
+    ///
+    /// # Safety
+    ///
+    /// No increment is pending.
+    pub unsafe fn release_survivors(&mut self, steps: &mut Steps) -> bool {
+        while steps.remain()
+            && let Some(object) = self.decrements.objects.pop()
+        {
+            steps.spend(1);
+            if let Some(later) = self.decrements.objects.iter().rev().nth(BATCH) {
+                prefetch(later.address().as_ptr());
+            }
+            // SAFETY: each pending decrement is in its target's count, so that has not been freed.
+            let header = unsafe { object.header() };
+            if header.tally().count() == 1 {
+                self.postponed.push(object);
+            } else {
+                self.work.updates += 1;
+                // SAFETY: as above.
+                unsafe { object.set_tally(header, self.less_one(object, header.tally())) };
+            }
+        }
+        self.decrements.objects.is_empty()
+    }
+
     /// Applies some decrements, and returns whether none are left. A counted object is condemned
-    /// if its count reaches zero, or unless `spares` says otherwise.
+    /// if its count reaches zero, or if `spares` refuses it. When that `IS_FINAL`, because nothing
+    /// can revive it, a plain object is freed at once.
     #[inline]
-    pub(super) unsafe fn decrement(
+    pub(super) unsafe fn decrement<const IS_FINAL: bool>(
         &mut self,
         steps: &mut Steps,
         mut spares: impl FnMut(Object, Tally) -> bool,
@@ -68,6 +97,9 @@ impl Counts {
                 }
                 for &object in objects {
                     let header = object.header();
+                    if IS_FINAL && self.free_if_plain(object, header) {
+                        continue;
+                    }
                     let tally = self.less_one(object, header.tally());
                     if tally.is(Flags::COUNTED) && tally.count() == 0 {
                         self.condemn(object, header, tally);
@@ -81,6 +113,27 @@ impl Counts {
             }
         }
         false
+    }
+
+    /// Takes the last count from an object that is small and regular, has fixed edges and needs no
+    /// destructor, and returns whether it was one.
+    #[inline(always)]
+    unsafe fn free_if_plain(&mut self, object: Object, header: Header) -> bool {
+        // SAFETY: the caller gives the object's own header, and nothing can revive it.
+        unsafe {
+            let Some(descriptor) = header.regular_with(Tally::ONE) else { return false };
+            let footprint = Footprint::regular(descriptor.size());
+            let (Some((edges, _)), None, false) =
+                (descriptor.edge_words(), descriptor.destroy, footprint.is_large())
+            else {
+                return false;
+            };
+            Slot::for_each(object, edges, |slot| {
+                slot.word().target().inspect(|&target| self.decrements.edge(target));
+            });
+            self.small.free(object, footprint, self.freed);
+        }
+        true
     }
 
     #[inline(always)]
@@ -147,6 +200,7 @@ impl Counts {
                 }
             }
         }
+        self.small.flush();
         steps
     }
 

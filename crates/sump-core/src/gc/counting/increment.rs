@@ -1,12 +1,18 @@
 //! Increments, and the first one, which promotes a new object.
 
+use std::ptr::NonNull;
+
 use super::{Ceiling, Counts};
 use crate::Steps;
+use crate::gc::batch::Batch;
 use crate::gc::marker::GRAIN_STEPS;
 use crate::gc::{Reach, RootTable, WriteLog};
-use crate::object::{Epoch, Flags, Header, Object, Slot, Tally};
+use crate::object::{Epoch, Flags, Footprint, Header, Object, Slot, Tally};
+use crate::os::prefetch;
+use crate::page::WORD;
 use crate::space::{Exclusive, mark};
 
+const BATCH: usize = 16;
 /// How much of a count passes between a header and the side table at a time.
 pub(super) const CARRY: u8 = 128;
 
@@ -29,12 +35,23 @@ impl Counts {
         // SAFETY: the caller's promise. A logged cell's holder is held, and so has not moved.
         unsafe {
             while self.drain_increments(steps, |_| {}) {
-                steps.spend(2);
-                if let Some(holder) = writes.pop() {
-                    holder.scan(&mut self.increments, true);
+                // What a member reaches is copied before the next member's target, to lie beside it.
+                let wanted = if self.evacuates { 1 } else { BATCH };
+                while self.unscanned.len() < wanted
+                    && steps.remain()
+                    && let Some(slot) = writes.pop_member()
+                {
+                    steps.spend(2);
+                    self.increment_slot(slot, &mut |_| {});
                     // A concurrent marker follows armed members, so the target must be in place.
-                    self.increment_listed(steps, &mut |_| {});
-                    holder.finish();
+                    slot.word().arm();
+                }
+                if !self.unscanned.is_empty() || !steps.remain() {
+                    continue;
+                }
+                steps.spend(2);
+                if let Some(cell) = writes.pop() {
+                    cell.scan(&mut self.increments, true);
                 } else if !roots.pop_young(|slot| self.increment_slot(slot, &mut |_| {})) {
                     return true;
                 }
@@ -65,24 +82,26 @@ impl Counts {
         // SAFETY: as for `increment`. An object's value is scanned where it is going to stay.
         unsafe {
             self.increment_listed(steps, &mut reached);
+            let mut batch = Batch::<Object, BATCH>::new();
             while steps.remain() {
-                let Some(object) = self.unscanned.pop() else {
+                let objects = batch.take(&mut self.unscanned);
+                steps.spend(objects.len());
+                if objects.is_empty() {
                     if !self.increments.resume() {
                         return true;
                     }
                     steps.spend(GRAIN_STEPS);
-                    self.increment_listed(steps, &mut reached);
-                    continue;
-                };
-                steps.spend(1);
-                let descriptor = object.header().descriptor();
-                if let Some((edges, members)) = descriptor.edge_words() {
+                }
+                for &object in objects {
+                    let descriptor = object.header().descriptor();
+                    let Some((edges, members)) = descriptor.edge_words() else {
+                        self.increments.scan(object, descriptor, true);
+                        continue;
+                    };
                     Slot::for_each(object, edges, |slot| self.increment_slot(slot, &mut reached));
                     Slot::for_each(object, members, |slot| slot.word().arm());
-                } else {
-                    self.increments.scan(object, descriptor, true);
-                    self.increment_listed(steps, &mut reached);
                 }
+                self.increment_listed(steps, &mut reached);
             }
         }
         false
@@ -103,45 +122,76 @@ impl Counts {
         unsafe {
             let Some(object) = slot.word().target() else { return };
             let header = object.header();
-            if let Some(copy) = header.forwarded() {
-                slot.word().redirect(copy);
-                return self.add_one(copy, copy.header());
-            }
-            if header.tally().is(Flags::COUNTED) {
-                return self.add_one(object, header);
-            }
-            reached(object);
-            if self.evacuates
-                && let Some(copy) = self.evacuate(object, header)
+            if let Some(descriptor) = header.regular_with(Tally::NEW)
+                && let footprint = Footprint::regular(descriptor.size())
+                && !footprint.is_large()
             {
-                slot.word().redirect(copy);
-                return self.count_first(copy, copy.header());
+                reached(object);
+                let copy = self.evacuate(slot, footprint, |copy| object.move_to(copy, footprint));
+                self.promote(copy.unwrap_or(object), header, footprint);
+            } else if header.is_descriptor() && header.tally().is(Flags::COUNTED) {
+                self.add_one(object, header);
+            } else if self.increment_unusual(slot, object) {
+                reached(object);
             }
-            self.count_first(object, header);
         }
     }
 
-    /// Increments an object that is not counted, and makes it so.
-    #[inline(always)]
-    pub(super) unsafe fn count_first(&mut self, object: Object, header: Header) {
-        // SAFETY: the caller gives the object's own header.
+    /// Increments a target that has moved, or is uncounted and not new, small and regular. Returns
+    /// whether it has become counted.
+    #[inline(never)]
+    unsafe fn increment_unusual(&mut self, slot: Slot, object: Object) -> bool {
+        // SAFETY: the slot's target is this object.
         unsafe {
+            if let Some(copy) = object.header().forwarded() {
+                slot.word().redirect(copy);
+                self.add_one(copy, copy.header());
+                return false;
+            }
+            let footprint = object.footprint_of_copy(object.header());
+            let copy = self.evacuate(slot, footprint, |copy| object.move_irregular_to(copy));
+            self.count_first(copy.unwrap_or(object));
+        }
+        true
+    }
+
+    /// Increments an object that is not counted, and makes it so.
+    pub(super) unsafe fn count_first(&mut self, object: Object) {
+        // SAFETY: the caller gives a whole object that has not been freed.
+        unsafe {
+            let header = object.header();
             if header.tally().is(Flags::HELD) {
                 self.revive(object);
                 return self.add_one(object, object.header());
             }
-            let (footprint, descriptor) = (object.footprint(header), header.descriptor());
+            self.promote(object, header, object.footprint(header));
+        }
+    }
+
+    /// Holds a new object, and gives it its first count.
+    #[inline(always)]
+    unsafe fn promote(&mut self, object: Object, header: Header, footprint: Footprint) {
+        // SAFETY: the caller gives the object's own header and footprint.
+        unsafe {
             if footprint.is_large() {
                 mark::<Exclusive>(object);
             } else {
                 self.small.hold(object, footprint);
             }
-            let first = Tally::default().with(Flags::HELD.and(Flags::COUNTED)).with_count(1);
-            object.set_tally(header, first);
-            self.destructible += usize::from(descriptor.destroy.is_some());
-            self.work.promoted_bytes += footprint.bytes();
+            object.set_tally(header, Tally::ONE);
+            let descriptor = header.descriptor();
+            if descriptor.destroy.is_some() {
+                self.destructible += 1;
+            }
             self.work.updates += 1;
-            if descriptor.may_hold_edges() {
+            // An object with nothing to scan or to arm is finished.
+            let (edges, members) = descriptor.edge_words().unwrap_or((0, u64::MAX));
+            let mut work = members as usize;
+            Slot::for_each(object, edges, |slot| {
+                work |= slot.word().value().addr();
+                prefetch_target(slot);
+            });
+            if work != 0 {
                 self.unscanned.push(object);
             }
         }
@@ -154,29 +204,25 @@ impl Counts {
         self.unscanned.push(object);
     }
 
-    /// The copy of a new object, if it is in eden and there is room.
+    /// Has `move_to` copy the slot's target, if that is in eden and there is room for `footprint`.
     #[inline(always)]
-    unsafe fn evacuate(&mut self, object: Object, header: Header) -> Option<Object> {
-        // SAFETY: the caller gives the object's own header, and the program holds no reference.
-        unsafe {
-            if !object.block().kind().is_evacuated() {
-                return None;
-            }
-            let is_regular = header.regular().is_some();
-            let footprint = if is_regular {
-                object.footprint(header)
-            } else {
-                object.footprint_of_copy(header)
-            };
-            let copy = self.reserve(footprint)?;
-            if is_regular {
-                object.move_to(copy, footprint)
-            } else {
-                object.move_irregular_to(copy)
-            }
-            self.work.moved_bytes += footprint.bytes();
-            Some(copy)
+    unsafe fn evacuate(
+        &mut self,
+        slot: Slot,
+        footprint: Footprint,
+        move_to: impl FnOnce(Object),
+    ) -> Option<Object> {
+        // SAFETY: the caller gives a slot that holds an edge.
+        let word = unsafe { slot.word() };
+        // SAFETY: as above.
+        if !self.evacuates || !unsafe { word.target()?.block() }.kind().is_evacuated() {
+            return None;
         }
+        let copy = self.reserve(footprint)?;
+        move_to(copy);
+        word.redirect(copy);
+        self.work.moved_bytes += footprint.bytes();
+        Some(copy)
     }
 
     #[inline(always)]
@@ -201,6 +247,14 @@ impl Counts {
         let rest = u8::MAX - CARRY + 1;
         // SAFETY: the caller gives an object that has not been freed.
         unsafe { object.update_tally(|tally| tally.with(Flags::OVERFLOWED).with_count(rest)) };
+    }
+}
+
+#[inline(always)]
+unsafe fn prefetch_target(slot: Slot) {
+    // SAFETY: the caller gives a slot in a whole object.
+    if let Some(value) = NonNull::new(unsafe { slot.word() }.value()) {
+        prefetch(value.as_ptr().wrapping_sub(WORD));
     }
 }
 

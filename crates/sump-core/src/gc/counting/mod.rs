@@ -74,6 +74,8 @@ pub struct Counts {
     unscanned: Vec<Object>,
     increments: SlotScanner,
     decrements: Scanner,
+    /// The decrements that wait for the end of a trace.
+    postponed: Vec<Object>,
     condemned: Vec<Object>,
     /// Condemned objects with a long sequence, of which parts are still to be decremented.
     unravelling: Vec<Object>,
@@ -97,6 +99,7 @@ impl Counts {
             unscanned: Vec::new(),
             increments: SlotScanner::new(Epoch::default()),
             decrements: Scanner::new(Rules::default()),
+            postponed: Vec::new(),
             condemned: Vec::new(),
             unravelling: Vec::new(),
             destructible: 0,
@@ -150,12 +153,13 @@ impl Counts {
     /// `black`, a trace is marking.
     pub unsafe fn sweep_new(&mut self, destructors: &Destructors, black: bool) {
         // SAFETY: the caller's promise.
-        unsafe {
+        let large_bytes = unsafe {
             destructors.hand_over(|object| is_held(object));
-            self.large.sweep_young(self.freed);
-            self.large.promote_young(black, |_| {});
             self.small.close(self.freed);
-        }
+            self.large.sweep_young(self.freed);
+            self.large.promote_young(black, |_| {})
+        };
+        self.work.promoted_bytes += self.small.take_new_bytes() + large_bytes;
     }
 
     /// Destroys every object, also after a safepoint that did not finish.

@@ -72,7 +72,7 @@ impl PromptCounts {
                     if !descriptor.may_hold_cells() {
                         region.skip_objects_like(object);
                     } else if !object.tally().is(Flags::COUNTED) {
-                        counts.count_first(object, object.header());
+                        counts.count_first(object);
                         counts.decrements.objects.push(object);
                         counts.drain_increments(steps, |_| {});
                     }
@@ -99,17 +99,18 @@ impl PromptCounts {
             if !self.counts.has_decrements() {
                 return self.counts.shrink_lists();
             }
-            // With no weak cells nothing can tell the rounds apart, and short ones are faster.
-            let steps = if self.watchers.is_empty() { Steps::new(ROUND) } else { Steps::UNLIMITED };
             let PromptCounts { counts, watchers, candidates } = self;
             // SAFETY: the caller's promise.
             unsafe {
-                match candidates {
-                    None => condemn(counts, watchers, weak, steps, |_, _| true),
-                    Some(candidates) => condemn(counts, watchers, weak, steps, |object, tally| {
-                        candidates.consider(object, tally);
-                        true
-                    }),
+                let spares = |object, tally| {
+                    candidates.iter_mut().for_each(|buffer| buffer.consider(object, tally));
+                    true
+                };
+                // With no weak cells nothing is revived, and short rounds stay in the cache.
+                if watchers.is_empty() {
+                    counts.decrement::<true>(&mut Steps::new(ROUND), spares);
+                } else {
+                    condemn_all(counts, watchers, weak, spares);
                 }
                 self.free(weak, destructors);
             }
@@ -138,7 +139,7 @@ impl PromptCounts {
                 }
             }
             let is_acyclic = |_, tally: Tally| trusts_classes && tally.is(Flags::ACYCLIC);
-            condemn(counts, watchers, weak, Steps::UNLIMITED, is_acyclic);
+            condemn_all(counts, watchers, weak, is_acyclic);
 
             let tried = counts.condemned.len();
             let mut revived = 0;
@@ -169,18 +170,17 @@ impl PromptCounts {
     }
 }
 
-/// Applies decrements, and those that follow from the weak cells of the condemned.
-unsafe fn condemn(
+/// Applies every decrement, and those that follow from the weak cells of the condemned.
+unsafe fn condemn_all(
     counts: &mut Counts,
     watchers: &mut Watchers,
     weak: &WeakList,
-    mut steps: Steps,
     mut spares: impl FnMut(Object, Tally) -> bool,
 ) {
     let mut alerted = 0;
-    // SAFETY: as for `release`. There are no watchers unless the steps are unlimited.
+    // SAFETY: as for `release`.
     unsafe {
-        while counts.decrement(&mut steps, &mut spares)
+        while counts.decrement::<false>(&mut { Steps::UNLIMITED }, &mut spares)
             && !watchers.is_empty()
             && alerted < counts.condemned.len()
         {

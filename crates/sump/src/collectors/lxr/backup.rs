@@ -1,8 +1,8 @@
 //! The trace that frees what counts cannot: cycles, and objects whose counts have stuck.
 //!
 //! It marks a snapshot as `concurrent` does, and then sweeps in slices. It starts when no decrement
-//! is pending, and none is applied until it ends. So no object is freed under the marker, and each
-//! decrement that waits is of an object that is marked.
+//! is pending, and until it ends those that would free an object wait. So nothing is freed under the
+//! marker, and each decrement that waits is of an object that is marked.
 
 use sump_core::gc::{
     Counts, CyclePacer, Debt, Evacuator, HeapGoal, Marker, Marking, Sweep, WeakPass,
@@ -51,8 +51,12 @@ impl Backup {
         self.phase.is_none()
     }
 
-    pub fn is_marking(&self) -> bool {
-        self.marking().is_some()
+    /// Whether new objects must be marked.
+    pub fn allocates_black(&self) -> bool {
+        match self.phase.as_deref() {
+            Some(Phase::Sweep(sweep)) => sweep.reads_marks(),
+            phase => phase.is_some(),
+        }
     }
 
     fn marking(&self) -> Option<&Marking> {
@@ -147,20 +151,18 @@ impl Backup {
     ///
     /// # Safety
     ///
-    /// As for [`advance`](Self::advance). No trace is in progress, and all that has been gathered
-    /// has been decremented.
+    /// As for [`advance`](Self::advance). No trace is in progress.
     pub unsafe fn collect_all(&mut self, cx: &mut Context<'_>, counts: &mut Counts) {
         // SAFETY: the caller's promise. A trace starts with no decrement pending.
         unsafe {
-            while cx.roots.has_changed() {
-                counts.gather_decrements(cx.roots, cx.writes);
-                counts.release(cx.destructors, &mut { Steps::UNLIMITED });
-            }
+            release_all(cx, counts);
             let mut marker = Marker::mark_from(cx.roots, cx.settings.marking_threads());
             WeakPass::major(cx.weak).run(cx.weak, &mut marker);
             cx.counters.traced_objects += marker.marked;
             cx.counters.background_cpu += marker.helper_cpu;
             counts.sweep_all(cx.destructors);
+            // This frees nothing: what destructors have let go of waits for the next collection.
+            counts.release(cx.destructors, &mut { Steps::UNLIMITED });
 
             let worthwhile = worth_compacting(cx.settings, counts.small.held_bytes());
             if !cx.roots.has_changed() && counts.small.condemn(SPARSE, worthwhile) {
@@ -228,5 +230,15 @@ impl Backup {
             (self.phase, self.asked_by) = (None, None);
         }
         progress
+    }
+}
+
+/// Applies every decrement, those of the roots that destructors drop too.
+unsafe fn release_all(cx: &Context<'_>, counts: &mut Counts) {
+    counts.gather_decrements(cx.roots, cx.writes);
+    while counts.has_decrements() {
+        // SAFETY: as for `Backup::collect_all`.
+        unsafe { counts.release(cx.destructors, &mut { Steps::UNLIMITED }) };
+        counts.gather_decrements(cx.roots, cx.writes);
     }
 }

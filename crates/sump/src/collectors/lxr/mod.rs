@@ -2,7 +2,7 @@
 //!
 //! A short pause ends each *epoch* of allocation. It increments from the new roots and the written
 //! cells, so young objects that those do not reach die with no counting. Decrements are lazy: they
-//! take what is left of this pause and of later ones. Counts have three bits and then stick, and
+//! take what is left of this pause and of later ones. Counts have four bits and then stick, and
 //! the [backup trace](backup) frees stuck objects and cycles. Weak cells and their targets are made
 //! to stick, so only that trace decides them once they are old.
 //!
@@ -16,10 +16,10 @@ mod backup;
 use std::time::Duration;
 
 use backup::Backup;
-use sump_core::Progress;
 use sump_core::gc::{Ceiling, Counts, Destructors, NurserySizer, RootLog};
 use sump_core::object::{Footprint, Object};
 use sump_core::space::{Region, Space};
+use sump_core::{Progress, Steps};
 
 use super::parts::Slice;
 use super::{
@@ -33,7 +33,7 @@ pub(super) const FAMILY: Family = Family {
     create: |settings| {
         Box::new(Lxr {
             backup: Backup::new(settings),
-            counts: Counts::new(Ceiling::SticksAt(7), settings.freed()),
+            counts: Counts::new(Ceiling::SticksAt(15), settings.freed()),
             sizer: NurserySizer::new(settings.steps_a_pause()),
             uses_eden: true,
             uncounted_bytes: 0,
@@ -102,7 +102,7 @@ impl Lxr {
             }
             // A complete collection's trace decides what to finalize.
             cx.weak.promote(counts, request != Request::Complete, Counts::stick);
-            counts.sweep_new(cx.destructors, self.backup.is_marking());
+            counts.sweep_new(cx.destructors, self.backup.allocates_black());
         }
         counts.gather_decrements(cx.roots, cx.writes);
 
@@ -114,23 +114,26 @@ impl Lxr {
         true
     }
 
-    /// Applies decrements, unless a trace has suspended them.
+    /// Applies some decrements.
     ///
     /// # Safety
     ///
     /// As for [`Algorithm::collect`], and the epoch is over.
     unsafe fn release(&mut self, cx: &Context<'_>, mut slice: Slice) {
-        while self.backup.is_idle() {
-            // SAFETY: the caller's promise. What a weak cell refers to is stuck.
-            slice.run(|steps| {
-                Progress::done_if(unsafe { self.counts.release(cx.destructors, steps) })
-            });
-            // A panic resumes only when the other destructors have run.
-            if !(cx.destructors.panic.is_pending() && self.counts.has_decrements()) {
-                return self.counts.shrink_lists();
+        let counts = &mut self.counts;
+        // SAFETY: the caller's promise. What a weak cell refers to is stuck.
+        unsafe {
+            if !self.backup.is_idle() {
+                slice.run(|steps| Progress::done_if(counts.release_survivors(steps)));
+                return;
             }
-            slice = Slice::WHOLE;
+            slice.run(|steps| Progress::done_if(counts.release(cx.destructors, steps)));
+            // A panic resumes only when the other destructors have run.
+            if cx.destructors.panic.is_pending() {
+                counts.release(cx.destructors, &mut { Steps::UNLIMITED });
+            }
         }
+        counts.shrink_lists();
     }
 }
 
@@ -160,8 +163,6 @@ impl Algorithm for Lxr {
                 Event::Slice
             } else if request == Request::Complete {
                 self.backup.finish(cx, &mut self.counts);
-                self.counts.gather_decrements(cx.roots, cx.writes);
-                self.release(cx, Slice::WHOLE);
                 self.backup.collect_all(cx, &mut self.counts);
                 Event::Major
             } else {

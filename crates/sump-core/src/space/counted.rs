@@ -13,6 +13,7 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
+use super::block_lists::BlockLists;
 use super::changes::Changes;
 use super::holes::{Holes, SMALL_BYTES};
 use super::{Freed, Region, Space};
@@ -43,7 +44,7 @@ struct Filling {
 /// The counted space.
 #[derive(Default)]
 pub struct CountedSpace {
-    lists: [Vec<Block>; UNSWEPT + 1],
+    lists: BlockLists<{ UNSWEPT + 1 }>,
     /// For small objects, and for medium ones.
     filling: [Filling; 2],
     holding: Changes,
@@ -98,14 +99,14 @@ impl CountedSpace {
             *swept += start.elapsed();
             if largest < bytes {
                 holes.clear();
-                self.transfer(block, (largest / WORD).ilog2() as usize);
+                self.lists.transfer(block, (largest / WORD).ilog2() as usize);
                 continue;
             }
             if self.is_black {
                 block.marks().fill_gaps_of(Some(block.live()));
             }
             self.filling[which].block = Some(block);
-            self.transfer(block, OPEN);
+            self.lists.transfer(block, OPEN);
             return Some(());
         }
         let block = self.open_new(BlockKind::Old)?;
@@ -125,7 +126,7 @@ impl CountedSpace {
         } else {
             block.marks().clear();
         }
-        self.enlist(block, OPEN);
+        self.lists.enlist(block, OPEN);
         Some(block)
     }
 
@@ -246,7 +247,7 @@ impl CountedSpace {
     /// Makes from-space of the blocks that hold at most `bytes`, until the next sweep, if emptying
     /// them would free at least `worthwhile` bytes. Returns whether there were any.
     pub fn condemn(&mut self, bytes: usize, worthwhile: usize) -> bool {
-        let sparse = self.lists[..OPEN].iter().flatten().copied();
+        let sparse = (0..OPEN).flat_map(|list| &self.lists[list]).copied();
         let sparse: Vec<_> = sparse.filter(|&block| held_bytes(block) <= bytes).collect();
         let moved: usize = sparse.iter().map(|&block| held_bytes(block)).sum();
         if (sparse.len() - moved.div_ceil(BLOCK_BYTES)) * BLOCK_BYTES < worthwhile {
@@ -254,7 +255,7 @@ impl CountedSpace {
         }
         for &block in &sparse {
             block.set_kind(BlockKind::FromSpace);
-            self.transfer(block, UNSWEPT);
+            self.lists.transfer(block, UNSWEPT);
         }
         !sparse.is_empty()
     }
@@ -269,7 +270,7 @@ impl CountedSpace {
         (self.filling, self.is_black) = Default::default();
         for list in 0..UNSWEPT {
             while let Some(&block) = self.lists[list].last() {
-                self.transfer(block, UNSWEPT);
+                self.lists.transfer(block, UNSWEPT);
             }
         }
     }
@@ -304,14 +305,14 @@ impl CountedSpace {
     /// Visits each run of held objects.
     pub fn for_each_run(&mut self, mut visit: impl FnMut(Region)) {
         self.flush();
-        for block in self.blocks() {
+        for block in self.lists.all() {
             block.live().for_each_run(|run| visit(Region::of_words(block, run)));
         }
     }
 
     /// The blocks that hold objects, none of which is released before one of those is freed.
     pub fn blocks_in_use(&self) -> Vec<Block> {
-        self.blocks().filter(|&block| held_bytes(block) > 0).collect()
+        self.lists.all().filter(|&block| held_bytes(block) > 0).collect()
     }
 
     /// The bytes in held objects.
@@ -328,37 +329,13 @@ impl CountedSpace {
     unsafe fn file(&mut self, block: Block) {
         match held_bytes(block) / WORD {
             0 => {
-                self.delist(block);
+                self.lists.delist(block);
                 // SAFETY: the caller's promise.
                 unsafe { page::release([block]) };
             }
-            ..=RECYCLABLE_WORDS => self.transfer(block, RECYCLED),
-            _ => self.transfer(block, FULL),
+            1..=RECYCLABLE_WORDS => self.lists.transfer(block, RECYCLED),
+            _ => self.lists.transfer(block, FULL),
         }
-    }
-
-    fn transfer(&mut self, block: Block, list: usize) {
-        self.delist(block);
-        self.enlist(block, list);
-    }
-
-    fn enlist(&mut self, block: Block, list: usize) {
-        block.ledger().list.store(list as u8, Relaxed);
-        block.ledger().index.store(self.lists[list].len() as u32, Relaxed);
-        self.lists[list].push(block);
-    }
-
-    fn delist(&mut self, block: Block) {
-        let list = &mut self.lists[usize::from(block.ledger().list.load(Relaxed))];
-        let index = block.ledger().index.load(Relaxed);
-        list.swap_remove(index as usize);
-        if let Some(moved) = list.get(index as usize) {
-            moved.ledger().index.store(index, Relaxed);
-        }
-    }
-
-    fn blocks(&self) -> impl Iterator<Item = Block> {
-        self.lists.iter().flatten().copied()
     }
 }
 
@@ -368,17 +345,17 @@ fn held_bytes(block: Block) -> usize {
 
 impl Space for CountedSpace {
     fn committed_bytes(&self) -> usize {
-        self.lists.iter().map(Vec::len).sum::<usize>() * BLOCK_BYTES
+        self.lists.len() * BLOCK_BYTES
     }
 
     fn extents(&self, extents: &mut Vec<Range<usize>>) {
-        extents.extend(self.blocks().map(Block::addresses));
+        extents.extend(self.lists.all().map(Block::addresses));
     }
 }
 
 impl Drop for CountedSpace {
     fn drop(&mut self) {
         // SAFETY: the space owns its blocks, and its objects end with it.
-        unsafe { page::release(self.blocks()) };
+        unsafe { page::release(self.lists.all()) };
     }
 }

@@ -1,6 +1,7 @@
 //! The spaces that objects live in. Each owns its memory, and releases it when dropped.
 
 mod areas;
+mod block_lists;
 mod bump;
 mod census;
 mod changes;

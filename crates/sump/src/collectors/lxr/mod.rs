@@ -172,7 +172,8 @@ impl Algorithm for Lxr {
         };
         cx.count_updates(&mut self.counts);
 
-        self.uses_eden ^= cx.settings.stress && self.uncounted_bytes == 0 && self.epochs % 4 == 0;
+        self.uses_eden ^=
+            cx.settings.stress && self.uncounted_bytes == 0 && self.epochs.is_multiple_of(4);
         if !self.uses_eden {
             *cx.buffer = std::mem::take(&mut self.counts.buffer);
         }

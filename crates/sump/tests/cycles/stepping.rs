@@ -7,7 +7,7 @@ use sump::{Collector, Heap, Root};
 use crate::load::{churn, make_garbage};
 use crate::setup::{Setup, on_every_setup};
 
-/// The phases of every cycle.
+/// The phases of a cycle. `lxr` destroys as it sweeps.
 pub const PHASES: [&str; 6] = ["roots", "mark", "ephemerons", "weak", "destroy", "sweep"];
 /// Those that follow when `colored` compacts.
 pub const COMPACTION: [&str; 6] = ["plan", "color", "relocate", "relink", "remap", "release"];
@@ -20,7 +20,8 @@ pub fn is_marking(phase: &str) -> bool {
 /// The phases of a cycle in a fragmented heap.
 pub fn phases_of(collector: Collector) -> Vec<&'static str> {
     let compaction = COMPACTION.into_iter().filter(|_| collector == Collector::Colored);
-    PHASES.into_iter().chain(compaction).collect()
+    let is_apart = |&phase: &_| phase != "destroy" || collector != Collector::Lxr;
+    PHASES.into_iter().filter(is_apart).chain(compaction).collect()
 }
 
 #[track_caller]
@@ -114,10 +115,10 @@ pub fn finish(heap: &mut Heap, mut phase: &str) {
     }
 }
 
-/// Makes garbage: enough for a minor collection, if the collector has a nursery.
+/// Makes garbage: enough for a minor collection, if the collector has a nursery or epochs.
 pub fn stir(heap: &mut Heap) {
     match heap.collector() {
-        Collector::Generational => churn(heap),
+        Collector::Generational | Collector::Lxr => churn(heap),
         _ => heap.mutate(make_garbage),
     }
 }

@@ -1,6 +1,6 @@
 //! Collection while a script runs, and the heap's limit.
 
-use sump::{Collector, Heap};
+use sump::{Collector, Heap, Properties};
 use sump_lox::limits::FRAMES;
 
 use crate::{heaps, prints, run_in};
@@ -8,8 +8,9 @@ use crate::{heaps, prints, run_in};
 const GARBAGE: &str = include_str!("../../scripts/garbage.lox");
 const LIMIT: usize = 1 << 20;
 
-fn limited_heaps() -> impl Iterator<Item = Heap> {
-    let freeing = Collector::ALL.iter().filter(|collector| collector.properties().frees_cycles);
+/// A small heap of each collector that `frees` what a script leaves.
+fn limited_heaps(frees: fn(Properties) -> bool) -> impl Iterator<Item = Heap> {
+    let freeing = Collector::ALL.iter().filter(move |collector| frees(collector.properties()));
     freeing.map(|&it| Heap::builder().collector(it).stress(false).limit(LIMIT).build().unwrap())
 }
 
@@ -29,7 +30,7 @@ fn garbage_is_freed_under_thousands_of_frames() {
          }}
          print descend(2000);"
     );
-    for mut heap in limited_heaps() {
+    for mut heap in limited_heaps(|it| it.frees_cycles) {
         assert_eq!(run_in(&mut heap, 3000, &script), ("2000\n".into(), String::new()), "{heap:?}");
     }
 }
@@ -51,7 +52,7 @@ fn what_a_finished_expression_held_is_freed() {
         fun ignore(a, b, c, d, e, f, g, h, i, j, k, l) {}
         ignore(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, chain());
         print chain() != nil;";
-    for mut heap in limited_heaps() {
+    for mut heap in limited_heaps(|it| it.frees_garbage) {
         assert_eq!(run_in(&mut heap, FRAMES, script), ("true\n".into(), String::new()), "{heap:?}");
     }
 }
@@ -70,7 +71,7 @@ fn passing_the_limit_is_an_error_that_leaves_the_heap_usable() {
             let (_, error) = run_in(&mut heap, usize::MAX, script);
             assert!(error.starts_with("Out of memory: "), "{heap:?}: {error}");
             assert!(error.contains("limit of 100000.") && error.ends_with("in script"), "{error}");
-            if heap.collector().properties().frees_cycles {
+            if heap.collector().properties().frees_garbage {
                 assert_eq!(run_in(&mut heap, FRAMES, "print 1;").0, "1\n", "{heap:?}: {script}");
             }
         }

@@ -6,12 +6,13 @@ use sump::{Gc, GcRefCell, GcVec, Member, Trace};
 
 use crate::setup::on_a_small_stack;
 
+const LINKS: usize = 10_000_000;
+
 #[test]
 fn ten_million_links_are_kept_and_freed_on_a_small_stack() {
     #[derive(Trace)]
     struct Link<'gc>(Option<Gc<'gc, Link<'gc>>>);
 
-    const LINKS: usize = 10_000_000;
     on_a_small_stack(|setup| {
         let mut heap = setup.heap();
         let chain = heap.mutate(|m| {
@@ -23,6 +24,30 @@ fn ten_million_links_are_kept_and_freed_on_a_small_stack() {
         drop(chain);
         heap.collect();
         assert_eq!(heap.stats().live_bytes == 0, setup.frees_garbage());
+    });
+}
+
+#[test]
+fn ten_million_links_in_a_ring_are_kept_and_freed_on_a_small_stack() {
+    #[derive(Trace)]
+    struct Link<'gc>(Member<'gc, Link<'gc>>);
+
+    on_a_small_stack(|setup| {
+        let mut heap = setup.heap();
+        let ring = heap.mutate(|m| {
+            let last = m.alloc(Link(Member::null()));
+            let first = (1..LINKS).fold(last, |next, _| m.alloc(Link(Member::new(next))));
+            last.0.set(m, Some(first));
+            m.root(last)
+        });
+        // The ring loses a root and keeps one, so a collector must go round to find it alive.
+        let kept = heap.mutate(|m| m.root(ring.get(m).0.get().unwrap()));
+        drop(ring);
+        heap.collect();
+        assert!(heap.stats().live_bytes >= LINKS * size_of::<Link>());
+        drop(kept);
+        heap.collect();
+        assert_eq!(heap.stats().live_bytes == 0, setup.frees_cycles());
     });
 }
 

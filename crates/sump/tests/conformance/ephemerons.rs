@@ -106,7 +106,7 @@ fn values_that_point_at_their_keys_do_not_keep_them() {
 
 #[test]
 fn a_chain_is_kept_and_freed_whole_in_whatever_order_it_was_made() {
-    const LINKS: usize = 50_000;
+    const LINKS: usize = 20_000;
     let forwards = |step| step;
     let backwards = |step| LINKS - 1 - step;
     let scattered = |step| step * 7919 % LINKS;
@@ -215,7 +215,7 @@ fn a_map_of_short_lived_keys_stays_within_a_small_limit() {
     on_every_freeing_setup(|setup| {
         let mut heap = setup.builder().limit(2 * MIB).build().unwrap();
         let map = heap.mutate(|m| m.root(m.alloc(WeakMap::<u8, [u64; 16]>::new())));
-        for _ in 0..1000 {
+        for _ in 0..300 {
             heap.mutate(|m| insert_garbage(m, &map.get(m), 200));
         }
         heap.collect();

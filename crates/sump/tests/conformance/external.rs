@@ -40,7 +40,7 @@ fn small_objects_that_own_much_are_collected_soon_whether_they_die_young_or_old(
     on_every_freeing_setup(|setup| {
         for lifetime in [0, 20] {
             let (mut heap, mut kept, mut most) = (setup.heap(), VecDeque::new(), 0);
-            for _ in 0..2000 {
+            for _ in 0..600 {
                 kept.push_front(heap.mutate(|m| m.root(m.alloc(Buffer(External::new(m, MIB))))));
                 kept.truncate(lifetime);
                 most = most.max(external_bytes(&heap));

@@ -316,10 +316,7 @@ unsafe impl Trace<'_> for Untraceable {
 
 #[test]
 fn a_poisoned_heap_drops_its_hooks_without_calling_them() {
-    on_every_setup(|setup| {
-        if !setup.frees_cycles() {
-            return;
-        }
+    on_every_freeing_setup(|setup| {
         let (mut heap, watch) = (setup.heap(), Watch::default());
         let captured = watch.deaths.token(2);
         let handle = heap.mutate(|m| watch.open_with(m, watch.realm(m, 0), 1, |_| drop(captured)));

@@ -34,7 +34,8 @@ fn strings_of_every_length_keep_their_text() {
 #[test]
 fn slices_of_every_length_keep_their_edges() {
     on_every_setup(|setup| {
-        for length in LENGTHS {
+        // An edge is a word, so these already take a slice to several blocks.
+        for length in LENGTHS.into_iter().filter(|&length| length <= 16 * KIB) {
             let mut heap = setup.heap();
             let root = heap.mutate(|m| {
                 let made = m.alloc_slice_with(length, |index| m.alloc(index));

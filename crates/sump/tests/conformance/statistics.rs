@@ -5,7 +5,7 @@ use std::time::Duration;
 use sump::Stats;
 
 use crate::load::{Ballast, MIB, churn};
-use crate::setup::{on_every_setup, through_collections};
+use crate::setup::{on_every_freeing_setup, on_every_setup, through_collections};
 
 #[test]
 fn a_new_heap_has_done_nothing() {
@@ -83,10 +83,7 @@ fn totals_only_rise_and_sizes_add_up() {
 
 #[test]
 fn pauses_are_recorded_apart_from_calls_to_collect() {
-    on_every_setup(|setup| {
-        if !setup.frees_cycles() {
-            return;
-        }
+    on_every_freeing_setup(|setup| {
         let mut heap = setup.heap();
         (0..3).for_each(|_| churn(&mut heap));
         let Stats { pauses, collect_time, mutate_calls, .. } = heap.stats();

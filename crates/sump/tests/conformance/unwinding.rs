@@ -8,7 +8,7 @@ use sump::{GcVec, Heap, Rebrand, Root, Trace, Visitor, VisitorMut};
 use crate::fixtures::{Deaths, OnDrop, Token, assert_usable};
 use crate::load::churn;
 use crate::panics::assert_panics;
-use crate::setup::{on_every_setup, through_collections};
+use crate::setup::{on_every_freeing_setup, on_every_setup, through_collections};
 
 #[test]
 fn a_panic_in_mutate_keeps_its_writes_and_leaves_the_heap_usable() {
@@ -127,11 +127,7 @@ unsafe impl Trace<'_> for Tripwire {
 
 /// Has `collect` meet a tripwire half way through the live objects.
 fn check_panicking_trace(collect: fn(&mut Heap)) {
-    on_every_setup(|setup| {
-        // Only a collector that finds cycles is sure to trace a live object.
-        if !setup.frees_cycles() {
-            return;
-        }
+    on_every_freeing_setup(|setup| {
         let (mut heap, deaths) = (setup.heap(), Deaths::default());
         let mut root = None;
         assert_panics("tripped", || {

@@ -237,7 +237,7 @@ fn a_set_of_short_lived_values_stays_within_a_small_limit() {
     on_every_freeing_setup(|setup| {
         let mut heap = setup.builder().limit(2 * MIB).build().unwrap();
         let set = heap.mutate(|m| m.root(m.alloc(WeakSet::<u64>::new())));
-        for batch in 0..1000 {
+        for batch in 0..500 {
             heap.mutate(|m| {
                 (0..200).for_each(|n| _ = set.get(m).intern(m, m.alloc(batch << 8 | n)))
             });

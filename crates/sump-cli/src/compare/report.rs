@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use sump::Collector;
+use sump::{Collector, Properties};
 
 use super::failure::{Failure, Status};
 use super::figures::{self, Figures};
@@ -110,6 +110,8 @@ fn describe(sources: BTreeMap<u64, Vec<&str>>) -> String {
 #[derive(Serialize)]
 pub struct Row {
     pub collector: &'static str,
+    #[serde(skip)]
+    pub properties: Properties,
     pub status: Status,
     /// Why there are no figures, or a remark on them.
     pub message: Option<String>,
@@ -143,6 +145,7 @@ impl Row {
         answers.sort_by_key(|answers| (answers.reclaimed, answers.rss_bytes));
         Row {
             collector: series.collector.name(),
+            properties: series.collector.properties(),
             status,
             message: Some(message).filter(|message| !message.is_empty()),
             checksum: samples.first().map(|sample| sample.checksum),

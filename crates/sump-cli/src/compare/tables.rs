@@ -2,6 +2,8 @@
 
 use std::iter;
 
+use sump::Properties;
+
 use super::figures::Figures;
 use super::report::{Report, Row};
 use super::subject::Subject;
@@ -40,7 +42,7 @@ pub fn render(subject: &Subject, report: &Report) -> String {
         (Some(true), Some(checksum)) => Some(format!("Every checksum is {checksum}.\n")),
         _ => None,
     };
-    let sections = [Some(title), Some(figures(report)), answers(report), verdict];
+    let sections = [Some(title), Some(figures(report)), caveats(report), answers(report), verdict];
     sections.into_iter().flatten().collect::<Vec<_>>().join("\n")
 }
 
@@ -64,6 +66,21 @@ fn figures(report: &Report) -> String {
         table.row(cells, &remarks.join("; "));
     }
     table.render()
+}
+
+/// A note for each way in which some collectors' figures could mislead.
+fn caveats(report: &Report) -> Option<String> {
+    let note = |applies: fn(Properties) -> bool, text: &str| {
+        let rows = report.results.iter().filter(|row| applies(row.properties));
+        let names = Vec::from_iter(rows.map(|row| row.collector));
+        (!names.is_empty()).then(|| format!("Under {}, {text}.\n", names.join(" and ")))
+    };
+    let notes = [
+        note(|it| !it.frees_garbage, "nothing is freed until the heap drops"),
+        note(|it| it.frees_garbage && !it.frees_cycles, "cycles stay until the heap drops"),
+        note(|it| it.frees_promptly, "MMU leaves out the many pauses of less than 0.1 ms"),
+    ];
+    notes.into_iter().flatten().reduce(|all, note| all + &note)
 }
 
 /// The two answers of `mainline` that the figures do not already give.

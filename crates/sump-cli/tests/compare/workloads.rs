@@ -24,6 +24,8 @@ fn the_default_is_mainline_on_every_collector() {
 
         let frees = collector.properties().frees_garbage;
         assert_eq!(row["mainline"]["reclaimed"] != "never", frees, "{row}");
+        let is_prompt = collector.properties().frees_promptly;
+        assert!(!is_prompt || row["mainline"]["reclaimed"] == "at-drop", "{row}");
         assert_eq!(row["mainline"]["live_bytes"] == 0, frees, "{row}");
         assert!(!frees || row["max_pause_ms"].as_f64().unwrap() > 0.0, "{row}");
         assert_eq!(row["mmu"]["10"].as_f64().unwrap() < 1.0, frees, "{row}");
@@ -41,6 +43,20 @@ fn the_tables_give_the_figures_and_mainlines_answers() {
     assert_eq!(rows("copying").len(), 2, "one row in each table");
     assert_mentions(rows("copying")[1], &["during later allocation"]);
     assert_mentions(rows("none")[1], &["never"]);
+}
+
+#[test]
+fn notes_explain_the_collectors_that_leave_garbage_or_count() {
+    let sandbox = Sandbox::new();
+    sandbox.write("script.lox", "print 1;");
+    let notes = |options: &str| {
+        let ran = sandbox.compare(&format!("lox script.lox --runs 1 {options}")).exits(0);
+        let notes = ran.stdout.lines().filter(|line| line.starts_with("Under "));
+        notes.collect::<Vec<_>>().join("\n")
+    };
+    let expected = ["none, nothing is freed", "refcount, cycles stay", "refcount and hybrid, MMU"];
+    assert_mentions(&notes(""), &expected);
+    assert_eq!(notes("--collectors generational,lxr,region"), "");
 }
 
 #[test]

@@ -67,6 +67,7 @@ pub mod __private {
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
+#[doc = include_str!("../../../docs/collectors.md")]
 #[doc = include_str!("../../../docs/from-rc.md")]
 #[doc = include_str!("../../../docs/manual.md")]
 #[doc = include_str!("../../../docs/messages.md")]

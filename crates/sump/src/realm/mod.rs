@@ -24,7 +24,8 @@ use crate::{AllocError, Gc, Mutator, Trace};
 /// data, and owns its [active handles](ActiveHandle).
 ///
 /// An object joins a realm by holding an edge to it. The realm dies as any object does, once
-/// nothing outside reaches it and it has no open handle.
+/// nothing outside reaches it and it has no open handle. If its data leads back to it, that takes a
+/// collector that [frees cycles](crate::Properties::frees_cycles).
 ///
 /// ```
 /// let mut heap = sump::Heap::builder().collector(sump::Collector::Generational).build()?;

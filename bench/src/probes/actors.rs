@@ -17,6 +17,16 @@ pub fn spawn(collector: Collector, actors: usize) {
     time_rounds(actors, || drop(black_box(actor(collector))));
 }
 
+/// Times sending one byte string again and again to a heap that reads a byte and lets go of it.
+pub fn send<const BYTES: usize>(collector: Collector, rounds: usize) {
+    let (mut sender, mut receiver) = (new_heap(collector), new_heap(collector));
+    let payload = sender.mutate(|m| m.root(m.alloc_bytes(vec![7; BYTES])));
+    time_rounds(rounds, || {
+        let message = sender.mutate(|m| m.pack(payload.get(m)));
+        assert_eq!(receiver.mutate(|m| message.unpack(m)[BYTES - 1]), 7);
+    });
+}
+
 /// A heap that holds a rooted tree of three nodes.
 fn actor(collector: Collector) -> (Root<Node<'static>>, Heap) {
     let mut heap = new_heap(collector);

@@ -37,6 +37,8 @@ const PROBES: &[(&str, Probe)] = &[
     ("free-beside-10m", counting::free_beside::<10_000_000>),
     ("live-actors", actors::live),
     ("spawn", actors::spawn),
+    ("send-1kib", actors::send::<{ 1 << 10 }>),
+    ("send-1mib", actors::send::<{ 1 << 20 }>),
 ];
 
 pub fn run(name: &str, collector: &str, size: &str) -> Result<(), Box<dyn Error>> {

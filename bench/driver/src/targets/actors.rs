@@ -1,9 +1,10 @@
 //! The targets for a heap an actor, and for messages between heaps.
 
-use super::{Target, in_ns};
+use super::{THE_SAME, Target, in_ns};
 use crate::catalogue::Catalogue;
 use crate::figure::Bound::AtMost;
 use crate::figure::Figure;
+use crate::job::Counter::Instructions;
 use crate::job::{Job, Program};
 
 const REGION: &str = "region";
@@ -25,6 +26,10 @@ pub fn all(_: &Catalogue) -> Vec<Target> {
         Figure::Best("seconds", jobs.into())
     };
 
+    let (long, short) = ("send-1mib", "send-1kib");
+    let sending = |probe| Figure::probe("seconds", probe, REGION, 1_000_000);
+    let instructions = |probe| Figure::count(Instructions, probe, REGION);
+
     vec![
         Target::new(
             &name("rss"),
@@ -40,5 +45,19 @@ pub fn all(_: &Catalogue) -> Vec<Target> {
         )
         .beside(in_ns(spawn()), "ns")
         .beside(in_ns(erlang()), "ns for Erlang"),
+        Target::new(
+            &name("send/time"),
+            "time to send 1 MiB / 1 KiB",
+            sending(long) / sending(short),
+            THE_SAME,
+        )
+        .beside(in_ns(sending(short)), "ns for 1 KiB"),
+        Target::new(
+            &name("send/instructions"),
+            "instructions to send 1 MiB / 1 KiB",
+            instructions(long) / instructions(short),
+            THE_SAME,
+        )
+        .beside(instructions(short), "for 1 KiB"),
     ]
 }

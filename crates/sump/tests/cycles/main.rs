@@ -32,6 +32,7 @@ mod allocation;
 mod barriers;
 mod control;
 mod faults;
+mod messages;
 mod random;
 mod roots;
 mod shapes;

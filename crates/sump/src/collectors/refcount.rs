@@ -107,6 +107,7 @@ impl Algorithm for Counting {
             event = Event::Major;
         }
         if request == Request::Complete {
+            self.pacer.settle(self.bytes_with(cx.external_bytes()));
             *cx.buffer = Region::EMPTY;
             self.new.iter_mut().for_each(|new| *new = NewObjects::default());
             // SAFETY: every object that is not held has been swept.

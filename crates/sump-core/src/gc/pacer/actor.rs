@@ -22,7 +22,7 @@ impl ActorPacer {
     const LARGEST_YOUNG: usize = 4 * MIB;
     /// An old part that has stopped growing is collected when this many times its size has been
     /// allocated, which costs little and lets go of what died there.
-    const PATIENCE: usize = 16;
+    const PATIENCE: usize = 8;
 
     /// Learns that `bytes` have been allocated since the last collection, and `calls` made in all.
     pub fn observe(&mut self, bytes: usize, calls: u64) {

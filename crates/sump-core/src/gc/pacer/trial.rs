@@ -46,6 +46,11 @@ impl TrialPacer {
         self.growth = wasted.saturating_mul(Self::BYTES_AN_OBJECT).max(Self::LEAST_GROWTH);
     }
 
+    /// Learns that a heap of `bytes` has no garbage.
+    pub fn settle(&mut self, bytes: usize) {
+        self.floor = bytes;
+    }
+
     fn headroom(&self) -> usize {
         self.growth.min(self.room(self.floor))
     }

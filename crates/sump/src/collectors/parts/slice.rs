@@ -1,6 +1,7 @@
 //! One safepoint's share of a longer task.
 
-use std::time::Instant;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use sump_core::gc::Debt;
 use sump_core::{Progress, Steps};
@@ -9,6 +10,8 @@ use crate::collectors::{Context, Request};
 
 /// How much is done between looks at the clock: some tens of microseconds.
 const BURST: usize = 1024;
+/// A helper that takes longer than this is not being run, so the waiter gives its core up.
+const PATIENT_YIELDS: usize = 64;
 /// The least slice under stress: small, so that every phase spans safepoints.
 const STRESS_STEPS: usize = 200;
 
@@ -43,6 +46,7 @@ impl Slice {
 
     /// Calls `work` until it is done or the slice is over, and at least once.
     pub fn run(&mut self, mut work: impl FnMut(&mut Steps) -> Progress) -> Progress {
+        let mut waits = 0..PATIENT_YIELDS;
         loop {
             let burst = BURST.min(self.steps.saturating_sub(self.used)).max(1);
             let mut steps = Steps::new(burst);
@@ -53,7 +57,10 @@ impl Slice {
             };
             match progress {
                 Progress::Working if !is_over() => {}
-                Progress::Waiting if self.deadline.is_none() => std::thread::yield_now(),
+                Progress::Waiting if self.deadline.is_none() => match waits.next() {
+                    Some(_) => thread::yield_now(),
+                    None => thread::sleep(Duration::from_micros(50)),
+                },
                 _ => return progress,
             }
         }

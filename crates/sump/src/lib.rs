@@ -56,6 +56,8 @@ pub use shape::{Thin, WithTail};
 pub use sump_core::gc::VerifyError;
 pub use sump_core::object::{Rebrand, Trace, Untraced, Visitor, VisitorMut};
 pub use sump_derive::{Pack, Trace};
+#[doc(inline)]
+pub use sump_zone::{self as zone, Arena, Zone};
 pub use weak::{Finalizer, Weak, WeakMap, WeakMember, WeakRoot, WeakSet};
 
 /// What the derive's output refers to. No part of the API.

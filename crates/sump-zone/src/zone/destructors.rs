@@ -1,0 +1,149 @@
+//! The objects whose destructors a zone runs, in a list that is in the zone too.
+
+use core::alloc::Layout;
+use core::cell::Cell;
+use core::ptr::{self, NonNull};
+
+use super::Zone;
+use crate::ZoneError;
+use crate::error::OrPanic;
+
+struct Record {
+    next: Option<NonNull<Record>>,
+    first: NonNull<u8>,
+    len: usize,
+    destroy: unsafe fn(NonNull<u8>, usize),
+}
+
+/// The newest record first.
+pub(super) struct Destructors(Cell<Option<NonNull<Record>>>);
+
+impl Destructors {
+    pub const fn new() -> Self {
+        Destructors(Cell::new(None))
+    }
+
+    /// Destroys every object, the newest first, and then resumes the first panic.
+    ///
+    /// # Safety
+    ///
+    /// The objects are not used again.
+    #[inline]
+    pub unsafe fn run(&mut self) {
+        let mut first_panic = None;
+        while let Some(record) = self.0.get() {
+            // SAFETY: the caller's promise, and a record leaves the list before it is run.
+            unsafe {
+                let Record { next, first, len, destroy } = record.read();
+                self.0.set(next);
+                let panic = unwinding::catch(|| destroy(first, len));
+                first_panic = first_panic.or(panic);
+            }
+        }
+        first_panic.into_iter().for_each(unwinding::resume);
+    }
+}
+
+#[cfg(feature = "std")]
+mod unwinding {
+    use std::any::Any;
+    use std::boxed::Box;
+    use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+    pub fn catch(destructor: impl FnOnce()) -> Option<Box<dyn Any + Send>> {
+        catch_unwind(AssertUnwindSafe(destructor)).err()
+    }
+
+    /// A second panic would abort a thread that is unwinding already.
+    pub fn resume(panic: Box<dyn Any + Send>) {
+        if !std::thread::panicking() {
+            resume_unwind(panic);
+        }
+    }
+}
+
+/// Without `std` a panic cannot be caught, so the other destructors wait for the next reset.
+#[cfg(not(feature = "std"))]
+mod unwinding {
+    use core::convert::Infallible;
+
+    pub fn catch(destructor: impl FnOnce()) -> Option<Infallible> {
+        destructor();
+        None
+    }
+
+    pub fn resume(_: Infallible) {}
+}
+
+/// # Safety
+///
+/// `first` is the start of `len` values of `T`, which are not used again.
+unsafe fn destroy<T>(first: NonNull<u8>, len: usize) {
+    // SAFETY: the caller's promise.
+    unsafe { ptr::slice_from_raw_parts_mut(first.cast::<T>().as_ptr(), len).drop_in_place() }
+}
+
+impl Zone {
+    /// Moves `value` into the zone, and runs its destructor when the zone is reset or dropped.
+    ///
+    /// Destructors run in the reverse order of allocation. The type is `'static` so that none can
+    /// see an object that has gone, and `Send` because the zone is.
+    #[inline]
+    #[track_caller]
+    pub fn alloc_with_drop<T: Send + 'static>(&self, value: T) -> &mut T {
+        self.try_alloc_with_drop(value).or_panic()
+    }
+
+    /// The fallible [`alloc_with_drop`](Self::alloc_with_drop). On an error `value` is dropped.
+    #[inline]
+    #[expect(clippy::mut_from_ref, reason = "each call returns new memory")]
+    pub fn try_alloc_with_drop<T: Send + 'static>(&self, value: T) -> Result<&mut T, ZoneError> {
+        // SAFETY: the type is `Send`, and the object is new.
+        unsafe { Ok(self.adopt(value)?.as_mut()) }
+    }
+
+    /// Moves a value into the zone, which will destroy it.
+    ///
+    /// # Safety
+    ///
+    /// `T` is `Send`, or the zone stays on this thread.
+    #[inline(always)]
+    pub(crate) unsafe fn adopt<T: 'static>(&self, value: T) -> Result<NonNull<T>, ZoneError> {
+        let mut value = Some(value);
+        // SAFETY: the caller's promise.
+        Ok(unsafe { self.adopt_each(1, |_| value.take().expect("it is called once")) }?.cast())
+    }
+
+    /// The same for a slice. If `element` panics, those before it are destroyed with the zone.
+    ///
+    /// # Safety
+    ///
+    /// As for [`adopt`](Self::adopt), and the zone is not reset while `element` runs.
+    #[inline(always)]
+    pub(crate) unsafe fn adopt_each<T: 'static>(
+        &self,
+        len: usize,
+        mut element: impl FnMut(usize) -> T,
+    ) -> Result<NonNull<[T]>, ZoneError> {
+        if !core::mem::needs_drop::<T>() {
+            return self.try_alloc_slice_with(len, element).map(NonNull::from);
+        }
+        // One allocation, so that an error leaves the zone as it was.
+        let whole =
+            Layout::array::<T>(len).and_then(|values| Layout::new::<Record>().extend(values));
+        let (layout, offset) = whole.map_err(|_| ZoneError::Overflow)?;
+        let record = self.try_alloc_layout(layout)?.cast::<Record>();
+        // SAFETY: the block has a record and then the values, of which the record covers those
+        // that have been written.
+        unsafe {
+            let first = record.byte_add(offset).cast::<T>();
+            let next = self.destructors.0.replace(Some(record));
+            record.write(Record { next, first: first.cast(), len: 0, destroy: destroy::<T> });
+            for index in 0..len {
+                first.add(index).write(element(index));
+                (*record.as_ptr()).len = index + 1;
+            }
+            Ok(NonNull::slice_from_raw_parts(first, len))
+        }
+    }
+}

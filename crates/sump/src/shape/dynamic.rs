@@ -40,9 +40,9 @@ macro_rules! unsize {
     ($gc:expr => $target:ty) => {
         match $gc {
             gc => {
-                let pointer = $crate::Gc::as_ptr(gc);
-                let coerced: *const $target = pointer;
-                // SAFETY: a raw pointer coerces to nothing but its own type or an unsized form.
+                let pointer = $crate::Gc::as_ptr(gc).cast_mut();
+                let coerced: *mut $target = pointer;
+                // SAFETY: a `*mut` is invariant, so it coerces only to itself or an unsized form.
                 unsafe { $crate::Gc::__with_coerced(gc, coerced) }
             }
         }
@@ -94,14 +94,15 @@ impl<'gc, T: ?Sized> Gc<'gc, T> {
     ///
     /// # Safety
     ///
-    /// `coerced` is `Gc::as_ptr(this)` after an unsizing coercion.
+    /// `coerced` is `Gc::as_ptr(this)` after an unsizing coercion. A supertype will not do: a
+    /// message fills an object's copy by the type of an edge to it.
     #[doc(hidden)]
     #[inline(always)]
-    pub unsafe fn __with_coerced<U>(_this: Self, coerced: *const U) -> Gc<'gc, U>
+    pub unsafe fn __with_coerced<U>(_this: Self, coerced: *mut U) -> Gc<'gc, U>
     where
         U: ?Sized + Rebrand<'gc, Branded = U>,
     {
         // SAFETY: the caller's promise.
-        unsafe { Gc::from_raw(NonNull::new_unchecked(coerced.cast_mut())) }
+        unsafe { Gc::from_raw(NonNull::new_unchecked(coerced)) }
     }
 }

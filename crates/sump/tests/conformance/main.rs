@@ -12,6 +12,7 @@ mod setup;
 mod barriers;
 mod cells;
 mod control;
+mod counting;
 mod depth;
 mod destructors;
 mod ephemerons;

@@ -99,7 +99,7 @@ impl Backup {
         counts: &mut Counts,
         request: Request,
     ) -> Event {
-        let bytes = counts.bytes().saturating_add(cx.external_bytes());
+        let bytes = size(counts, cx);
         let starts = self.is_idle();
         if starts {
             let is_idle_time = matches!(request, Request::Idle(_)) && self.has_idle_work(bytes);
@@ -174,7 +174,7 @@ impl Backup {
             }
         }
         self.asked_by = None;
-        self.pacer.reset(counts.bytes().saturating_add(cx.external_bytes()));
+        self.pacer.reset(size(counts, cx));
     }
 
     unsafe fn begin(&mut self, cx: &Context<'_>, counts: &mut Counts, bytes: usize) {
@@ -200,7 +200,6 @@ impl Backup {
     ) -> Progress {
         self.helper.check();
         let Some(phase) = self.phase.as_deref_mut() else { return Progress::Done };
-        let size = |counts: &Counts, cx: &Context<'_>| counts.bytes() + cx.external_bytes();
         let (steps_before, size_before) = (steps.left(), size(counts, cx));
         // SAFETY: as for `advance`. The sweep starts when marking is over.
         let progress = unsafe {
@@ -231,6 +230,11 @@ impl Backup {
         }
         progress
     }
+}
+
+/// The bytes that the heap's objects take, inside it and outside.
+fn size(counts: &Counts, cx: &Context<'_>) -> usize {
+    counts.bytes().saturating_add(cx.external_bytes())
 }
 
 /// Applies every decrement, those of the roots that destructors drop too.

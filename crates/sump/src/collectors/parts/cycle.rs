@@ -173,7 +173,8 @@ impl Mature {
             unsafe { self.begin_cycle(cx, request) };
         }
         let Some(cycle) = &mut self.cycle else { return Event::Nothing };
-        cycle.new_external_bytes += cx.external_bytes().saturating_sub(cycle.external_bytes);
+        let charged = cx.external_bytes().saturating_sub(cycle.external_bytes);
+        cycle.new_external_bytes = cycle.new_external_bytes.saturating_add(charged);
         cycle.external_bytes = cx.external_bytes();
         let cycle = self.cycle.as_deref().expect("a cycle is in progress");
         let debt = self.pacer.debt(self.pressure(cx.external_bytes()), cycle.steps());

@@ -26,6 +26,7 @@ extern crate std;
 
 mod accounting;
 mod arena;
+pub mod collections;
 mod error;
 mod segment;
 mod zone;

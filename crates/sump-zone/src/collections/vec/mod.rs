@@ -1,0 +1,246 @@
+//! A growable array, and its iterator.
+
+mod traits;
+
+use core::mem::ManuallyDrop;
+use core::ops::RangeBounds;
+use core::ptr;
+
+pub use traits::IntoIter;
+
+use super::refuse_destructor;
+use crate::error::OrPanic;
+use crate::{Zone, ZoneError};
+
+/// It aborts when it cannot grow, so it grows only by `try_reserve` and `try_reserve_exact`.
+type Inner<'z, T> = ManuallyDrop<allocator_api2::vec::Vec<T, &'z Zone>>;
+
+/// A growable array in a zone. It grows in place while it is the zone's last block.
+///
+/// ```
+/// let zone = sump_zone::Zone::new();
+/// let mut squares = sump_zone::collections::Vec::new_in(&zone);
+/// squares.extend((1..4).map(|n| n * n));
+/// squares.push(16);
+/// assert_eq!(squares.into_slice(), [1, 4, 9, 16]);
+/// ```
+pub struct Vec<'z, T>(Inner<'z, T>);
+
+impl<'z, T> Vec<'z, T> {
+    /// An empty vector, which allocates nothing.
+    #[inline]
+    pub fn new_in(zone: &'z Zone) -> Self {
+        const { refuse_destructor::<T>() };
+        Vec(ManuallyDrop::new(allocator_api2::vec::Vec::new_in(zone)))
+    }
+
+    /// An empty vector with room for `capacity` elements.
+    #[inline]
+    #[track_caller]
+    pub fn with_capacity_in(capacity: usize, zone: &'z Zone) -> Self {
+        Self::try_with_capacity_in(capacity, zone).or_panic()
+    }
+
+    /// The fallible [`with_capacity_in`](Self::with_capacity_in).
+    #[inline]
+    pub fn try_with_capacity_in(capacity: usize, zone: &'z Zone) -> Result<Self, ZoneError> {
+        let mut vec = Self::new_in(zone);
+        vec.0.try_reserve_exact(capacity).map_err(|error| zone.explain(error))?;
+        Ok(vec)
+    }
+
+    /// The zone that it is in.
+    #[inline]
+    pub fn zone(&self) -> &'z Zone {
+        self.0.allocator()
+    }
+
+    /// How many elements it can hold without growing.
+    #[inline]
+    pub fn capacity(&self) -> usize {
+        self.0.capacity()
+    }
+
+    /// Makes room for at least `additional` more elements.
+    #[inline]
+    #[track_caller]
+    pub fn reserve(&mut self, additional: usize) {
+        self.try_reserve(additional).or_panic();
+    }
+
+    /// The fallible [`reserve`](Self::reserve).
+    #[inline]
+    pub fn try_reserve(&mut self, additional: usize) -> Result<(), ZoneError> {
+        if additional > self.capacity() - self.len() { self.grow(additional) } else { Ok(()) }
+    }
+
+    /// A copy goes to the slow path, so that the vector can stay in registers in a loop of pushes.
+    #[inline(always)]
+    fn grow(&mut self, additional: usize) -> Result<(), ZoneError> {
+        #[cold]
+        #[inline(never)]
+        fn slowly<T>(vec: &mut Inner<'_, T>, additional: usize) -> Result<(), ZoneError> {
+            vec.try_reserve(additional).map_err(|error| vec.allocator().explain(error))
+        }
+
+        // SAFETY: neither has a destructor, and the copy replaces the original if it has changed.
+        let mut copy = unsafe { ptr::read(&self.0) };
+        slowly(&mut copy, additional)?;
+        self.0 = copy;
+        Ok(())
+    }
+
+    /// Appends `value`.
+    #[inline(always)]
+    #[track_caller]
+    pub fn push(&mut self, value: T) {
+        self.try_push(value).or_panic();
+    }
+
+    /// The fallible [`push`](Self::push).
+    #[inline(always)]
+    pub fn try_push(&mut self, value: T) -> Result<(), ZoneError> {
+        let len = self.0.len();
+        if len == self.capacity() {
+            self.grow(1)?;
+        }
+        // SAFETY: there is room for one more, which is written before it is counted.
+        unsafe {
+            self.0.as_mut_ptr().add(len).write(value);
+            self.0.set_len(len + 1);
+        }
+        Ok(())
+    }
+
+    /// Puts `value` at `index`, and moves the later elements up. Panics if `index > len`.
+    #[track_caller]
+    pub fn insert(&mut self, index: usize, value: T) {
+        self.try_insert(index, value).or_panic();
+    }
+
+    /// The [`insert`](Self::insert) that returns a lack of memory. It still panics if `index > len`.
+    #[track_caller]
+    pub fn try_insert(&mut self, index: usize, value: T) -> Result<(), ZoneError> {
+        self.try_reserve(1).map(|()| self.0.insert(index, value))
+    }
+
+    /// Appends a clone of each of `values`.
+    #[inline]
+    #[track_caller]
+    pub fn extend_from_slice(&mut self, values: &[T])
+    where
+        T: Clone,
+    {
+        self.try_extend_from_slice(values).or_panic();
+    }
+
+    /// The fallible [`extend_from_slice`](Self::extend_from_slice). On an error it appends nothing.
+    #[inline]
+    pub fn try_extend_from_slice(&mut self, values: &[T]) -> Result<(), ZoneError>
+    where
+        T: Clone,
+    {
+        self.try_reserve(values.len())?;
+        let len = self.len() + values.len();
+        for (place, value) in self.0.spare_capacity_mut()[..values.len()].iter_mut().zip(values) {
+            place.write(value.clone());
+        }
+        // SAFETY: the new elements have been written.
+        unsafe { self.0.set_len(len) };
+        Ok(())
+    }
+
+    /// The fallible [`extend`](Extend::extend). On an error the values so far stay.
+    #[inline]
+    pub fn try_extend(&mut self, values: impl IntoIterator<Item = T>) -> Result<(), ZoneError> {
+        let mut values = values.into_iter();
+        self.try_reserve(values.size_hint().0)?;
+        values.try_for_each(|value| self.try_push(value))
+    }
+
+    /// Makes the length `len`, by truncating or by appending clones of `value`.
+    #[track_caller]
+    pub fn resize(&mut self, len: usize, value: T)
+    where
+        T: Clone,
+    {
+        self.try_resize(len, value).or_panic();
+    }
+
+    /// The fallible [`resize`](Self::resize).
+    pub fn try_resize(&mut self, len: usize, value: T) -> Result<(), ZoneError>
+    where
+        T: Clone,
+    {
+        self.try_reserve(len.saturating_sub(self.len())).map(|()| self.0.resize(len, value))
+    }
+
+    /// The fallible [`clone`](Clone::clone).
+    pub fn try_clone(&self) -> Result<Self, ZoneError>
+    where
+        T: Clone,
+    {
+        let mut copy = Self::try_with_capacity_in(self.len(), self.zone())?;
+        copy.try_extend_from_slice(self).map(|()| copy)
+    }
+
+    /// Takes the last element.
+    #[inline]
+    pub fn pop(&mut self) -> Option<T> {
+        self.0.pop()
+    }
+
+    /// Takes the element at `index`, and moves the later ones down. Panics if there is none.
+    #[track_caller]
+    pub fn remove(&mut self, index: usize) -> T {
+        self.0.remove(index)
+    }
+
+    /// Takes the element at `index`, and puts the last in its place. Panics if there is none.
+    #[inline]
+    #[track_caller]
+    pub fn swap_remove(&mut self, index: usize) -> T {
+        self.0.swap_remove(index)
+    }
+
+    /// Takes the elements in `range`. Panics if it is out of bounds.
+    pub fn drain(
+        &mut self,
+        range: impl RangeBounds<usize>,
+    ) -> impl DoubleEndedIterator<Item = T> + ExactSizeIterator {
+        self.0.drain(range)
+    }
+
+    /// Keeps only the elements that `keep` accepts.
+    pub fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
+        self.0.retain(keep);
+    }
+
+    /// Keeps only the first of each run of equal elements.
+    pub fn dedup(&mut self)
+    where
+        T: PartialEq,
+    {
+        self.0.dedup();
+    }
+
+    /// Keeps at most the first `len` elements.
+    #[inline]
+    pub fn truncate(&mut self, len: usize) {
+        self.0.truncate(len);
+    }
+
+    /// Removes every element, and keeps the room.
+    #[inline]
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    /// The elements, for as long as the zone. If it is the last block, the spare room goes back.
+    #[inline]
+    pub fn into_slice(mut self) -> &'z mut [T] {
+        // A zone shrinks a block in place, so this cannot fail.
+        self.0.shrink_to_fit();
+        ManuallyDrop::into_inner(self.0).leak()
+    }
+}

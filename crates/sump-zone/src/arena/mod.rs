@@ -99,8 +99,14 @@ impl Arena {
     /// The fallible [`alloc`](Self::alloc). On an error `value` is dropped.
     #[inline(always)]
     pub fn try_alloc<T: 'static>(&self, value: T) -> Result<Handle<T>, ArenaError> {
-        // SAFETY: an arena stays on its thread.
-        self.build(|zone| unsafe { zone.adopt(value) })
+        if core::mem::needs_drop::<T>() {
+            // SAFETY: an arena stays on its thread.
+            return self.build(|zone| unsafe { zone.adopt(value) });
+        }
+        let place = self.allocate(Layout::new::<T>())?.cast();
+        // SAFETY: the memory is new, and for a `T`.
+        unsafe { place.write(value) };
+        Ok(self.handle(place))
     }
 
     /// A slice of what `element` makes of each index below `len`.
@@ -135,7 +141,13 @@ impl Arena {
     /// The fallible [`alloc_str`](Self::alloc_str).
     #[inline]
     pub fn try_alloc_str(&self, text: &str) -> Result<Handle<str>, ArenaError> {
-        self.build(|zone| zone.try_alloc_str(text).map(NonNull::from))
+        let first = self.allocate(Layout::for_value(text))?;
+        // SAFETY: the memory is new, and its bytes become a copy of a string's.
+        unsafe {
+            first.as_ptr().copy_from_nonoverlapping(text.as_ptr(), text.len());
+            let bytes = NonNull::slice_from_raw_parts(first, text.len()).as_mut();
+            Ok(self.handle(core::str::from_utf8_unchecked_mut(bytes).into()))
+        }
     }
 
     /// Zeroed bytes with the size and alignment of `layout`.
@@ -148,12 +160,10 @@ impl Arena {
     /// The fallible [`alloc_layout`](Self::alloc_layout).
     #[inline]
     pub fn try_alloc_layout(&self, layout: Layout) -> Result<Handle<[u8]>, ArenaError> {
-        self.build(|zone| {
-            let block = zone.try_alloc_layout(layout)?;
-            // SAFETY: the block is new, and has this size.
-            unsafe { block.write_bytes(0, layout.size()) };
-            Ok(NonNull::slice_from_raw_parts(block, layout.size()))
-        })
+        let block = self.allocate(layout)?;
+        // SAFETY: the block is new, and has this size.
+        unsafe { block.write_bytes(0, layout.size()) };
+        Ok(self.handle(NonNull::slice_from_raw_parts(block, layout.size())))
     }
 
     /// Destroys every object, the newest first, and gives the memory up for reuse. The arena cannot
@@ -196,6 +206,21 @@ impl Arena {
         unsafe { &*self.zone.get() }.stats()
     }
 
+    /// A freed arena's zone has no segment, so the zone's one comparison checks for that too.
+    #[inline(always)]
+    fn allocate(&self, layout: Layout) -> Result<NonNull<u8>, ArenaError> {
+        // SAFETY: no code of the user's runs, so the zone is not replaced meanwhile.
+        let block = unsafe { &*self.zone.get() }.bump(layout);
+        block.map_or_else(|| self.allocate_slowly(layout), Ok)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn allocate_slowly(&self, layout: Layout) -> Result<NonNull<u8>, ArenaError> {
+        Ok(self.build(|zone| zone.try_alloc_layout(layout))?.pointer)
+    }
+
+    /// Allocates in a way that may run code of the user's.
     #[inline(always)]
     fn build<T: ?Sized>(
         &self,
@@ -206,8 +231,12 @@ impl Arena {
         }
         let _hold = Hold::new(&self.builders);
         // SAFETY: the hold keeps the zone from being replaced.
-        let pointer = allocate(unsafe { &*self.zone.get() })?;
-        Ok(Handle { pointer, arena: self.number, invariant: PhantomData })
+        Ok(self.handle(allocate(unsafe { &*self.zone.get() })?))
+    }
+
+    #[inline(always)]
+    fn handle<T: ?Sized>(&self, pointer: NonNull<T>) -> Handle<T> {
+        Handle { pointer, arena: self.number, invariant: PhantomData }
     }
 }
 

@@ -58,11 +58,14 @@ pub struct Zone {
     /// The parts of its segments that open scopes have, and the part of its parent's that it has.
     lent_bytes: Cell<usize>,
     borrowed_bytes: usize,
+    /// In a scope, the zone that it borrows.
+    parent: Option<NonNull<Zone>>,
     options: ZoneBuilder,
 }
 
 // SAFETY: a zone that can be sent is not borrowed, so only its destructors can still reach its
-// objects, and those are of `Send` types. An arena, whose are not, never sends its zone.
+// objects, and those are of `Send` types. An arena, whose are not, never sends its zone,
+// and nor does a scope, whose zone has a parent.
 unsafe impl Send for Zone {}
 
 /// A zone's memory, in bytes. What is neither used nor wasted is free for later objects.
@@ -98,6 +101,7 @@ impl Zone {
             supply: Supply::new(),
             lent_bytes: Cell::new(0),
             borrowed_bytes: 0,
+            parent: None,
             options,
         }
     }
@@ -115,19 +119,27 @@ impl Zone {
         self.allocate(layout).ok_or_else(|| self.last_error())
     }
 
-    /// For a constant layout this is an addition and a comparison.
     #[inline(always)]
     fn allocate(&self, layout: Layout) -> Option<NonNull<u8>> {
+        self.bump(layout).or_else(|| self.allocate_slowly(layout))
+    }
+
+    /// The fast path: for a constant layout, one comparison. It runs no code of the user's, and in a
+    /// zone that has no segment it fails, even for no bytes.
+    #[inline(always)]
+    pub(crate) fn bump(&self, layout: Layout) -> Option<NonNull<u8>> {
         let cursor = self.cursor.get();
         let padding = match layout.align() {
             ..=GRAIN => 0,
             align => cursor.addr().get().wrapping_neg() & (align - 1),
         };
-        // A layout's size and padding add up to at most `isize::MAX`, and one more grain.
-        let bytes = padding + layout.size().next_multiple_of(GRAIN);
-        if cursor.addr().get().checked_add(bytes).is_none_or(|next| next > self.end.get()) {
-            return self.allocate_slowly(layout);
+        // Negative if the cursor is nowhere. A layout's size and padding fit in an `isize`.
+        let free = self.end.get().wrapping_sub(cursor.addr().get()) as isize;
+        if (padding + layout.size()) as isize > free {
+            return None;
         }
+        // The padding and the free bytes are whole grains, so the rounded size fits too.
+        let bytes = padding + ((layout.size() + GRAIN - 1) & !(GRAIN - 1));
         // SAFETY: these bytes are free.
         unsafe {
             self.cursor.set(cursor.add(bytes));
@@ -162,6 +174,8 @@ impl Drop for Zone {
             fn drop(&mut self) {
                 // SAFETY: the zone ends here.
                 unsafe { self.0.empty_segments(true) };
+                // A scope has just given its segments to its parent, which keeps them.
+                self.0.parent = None;
                 self.0.trim();
             }
         }

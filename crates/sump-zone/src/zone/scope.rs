@@ -2,10 +2,12 @@
 //!
 //! What was allocated before a scope stays borrowed during it, so the zone can still be allocated
 //! in, and a plain rewind would free those objects too. A scope is therefore a zone of its own. It
-//! borrows the upper half of the free part of the current segment, and the spare segments.
+//! borrows the upper half of the free part of the current segment, and the spare oversized
+//! segments. The regular ones it takes only as it needs them, since its parent may need them too.
 
 use core::fmt;
 use core::ops::Deref;
+use core::ptr::NonNull;
 
 use super::{GRAIN, Zone};
 
@@ -47,8 +49,15 @@ impl Zone {
             (zone.supply.get_mut().window_start, zone.borrowed_bytes) = (start, bytes);
             self.lent_bytes.set(self.lent_bytes.get() + bytes);
         }
-        zone.supply.get_mut().spare.absorb(&mut self.supply.borrow_mut().spare);
+        zone.supply.get_mut().spare = self.supply.borrow_mut().spare.lend();
+        zone.parent = Some(NonNull::from(self));
         Scope { zone, parent: self, start }
+    }
+
+    /// This zone, and then those that it is a scope of.
+    pub(super) fn lineage(&self) -> impl Iterator<Item = &Zone> {
+        // SAFETY: a zone with a parent is in a `Scope`, which borrows that parent.
+        core::iter::successors(Some(self), |zone| Some(unsafe { zone.parent?.as_ref() }))
     }
 }
 
@@ -87,5 +96,25 @@ impl Drop for Scope<'_> {
 impl fmt::Debug for Scope<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Scope").field(&self.zone).finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_zone_that_allocates_beside_a_scope_reuses_its_segments_each_round() {
+        let mut zone = Zone::new();
+        let reserved = [(); 20].map(|()| {
+            let scope = zone.scope();
+            for n in 0..10_000u64 {
+                assert_eq!(zone.alloc(n), scope.alloc(n));
+            }
+            drop(scope);
+            zone.reset();
+            zone.stats().reserved_bytes
+        });
+        assert_eq!(reserved[19], reserved[1]);
     }
 }

@@ -43,6 +43,12 @@ impl Spare {
         self.next_bytes = self.next_bytes.max(other.next_bytes);
     }
 
+    /// What a new scope starts with.
+    pub fn lend(&mut self) -> Spare {
+        let oversized = core::mem::take(&mut self.oversized);
+        Spare { regular: Segments::new(), oversized, next_bytes: self.next_bytes }
+    }
+
     fn take_all(&mut self) -> Segments {
         let mut all = core::mem::take(&mut self.regular);
         all.push_all(&mut self.oversized);
@@ -109,9 +115,11 @@ impl Zone {
     /// No borrow is held while the allocator runs, since that is the user's code.
     fn find_segment(&self, room: usize) -> Result<Segment, ZoneError> {
         let least = room + Segment::OVERHEAD;
+        let spare = self
+            .lineage()
+            .find_map(|zone| zone.supply.borrow_mut().spare.regular.take_fit(room, SEARCH_DEPTH));
         let mut supply = self.supply.borrow_mut();
-        let Spare { regular, oversized, next_bytes } = &mut supply.spare;
-        let spare = regular.take_fit(room, SEARCH_DEPTH);
+        let Spare { oversized, next_bytes, .. } = &mut supply.spare;
         if let Some(segment) = spare.or_else(|| oversized.take_fit(room, SEARCH_DEPTH)) {
             return Ok(segment);
         }
@@ -133,9 +141,11 @@ impl Zone {
 
     /// Gives back the memory that a [`reset`](Self::reset) or a [scope](Self::scope) has kept.
     pub fn trim(&self) {
-        let spare = self.supply.borrow_mut().spare.take_all();
-        // SAFETY: they are this zone's, and hold nothing.
-        unsafe { self.options.release(spare) };
+        for zone in self.lineage() {
+            let spare = zone.supply.borrow_mut().spare.take_all();
+            // SAFETY: they are that zone's, and hold nothing.
+            unsafe { zone.options.release(spare) };
+        }
     }
 
     /// Makes every segment spare, the oldest and so the smallest last. The oversized ones

@@ -1,5 +1,6 @@
 //! The type under the derive, and the mistakes that show in its declaration.
 
+use proc_macro2::Span;
 use syn::ext::IdentExt;
 use syn::{
     Attribute, Data, DeriveInput, Error, Fields, Generics, Ident, Lifetime, Member, Path, Result,
@@ -17,6 +18,8 @@ pub struct Input<'a> {
     pub params: Params,
     /// A struct has one, without a name.
     pub variants: Vec<Variant<'a>>,
+    /// Where it says `#[trace(describe)]`.
+    pub describe: Option<Span>,
 }
 
 pub struct Variant<'a> {
@@ -43,7 +46,7 @@ pub enum Role {
 
 impl<'a> Input<'a> {
     pub fn parse(item: &'a DeriveInput) -> Result<Self> {
-        reject_trace_attribute(&item.attrs)?;
+        let describe = describe_option(&item.attrs)?;
         reject_packed(&item.attrs)?;
         for param in item.generics.type_params() {
             reject_trace_attribute(&param.attrs)?;
@@ -74,7 +77,7 @@ impl<'a> Input<'a> {
         let (name, (_, arguments, _)) = (&item.ident, item.generics.split_for_impl());
         let self_type = parse_quote!(#name #arguments);
         let generics = bounds::normalise(&item.generics, &params, &self_type);
-        Ok(Self { self_type, generics, params, variants })
+        Ok(Self { self_type, generics, params, variants, describe })
     }
 
     /// The generics and their brand, which is added if the type has none.
@@ -156,7 +159,20 @@ fn named<'a>(attrs: &'a [Attribute], name: &str) -> impl Iterator<Item = &'a Att
 fn is_skipped(attrs: &[Attribute]) -> Result<bool> {
     named(attrs, "trace").try_fold(false, |_, attr| match attr.parse_args::<Ident>() {
         Ok(option) if option == "skip" => Ok(true),
-        _ => Err(Error::new_spanned(attr, "unknown attribute; the only one is `#[trace(skip)]`")),
+        _ => Err(Error::new_spanned(
+            attr,
+            "unknown attribute; a field's only one is `#[trace(skip)]`",
+        )),
+    })
+}
+
+fn describe_option(attrs: &[Attribute]) -> Result<Option<Span>> {
+    named(attrs, "trace").try_fold(None, |_, attr| match attr.parse_args::<Ident>() {
+        Ok(option) if option == "describe" => Ok(Some(option.span())),
+        _ => Err(Error::new_spanned(
+            attr,
+            "a type's only attribute is `#[trace(describe)]`; `#[trace(skip)]` goes on a field",
+        )),
     })
 }
 

@@ -39,6 +39,10 @@ use input::Input;
 /// A parameter is not traced where the standard library's types ignore it: as a map's key or
 /// hasher, in a set, a `Cell`, an `Rc`, a function pointer and so on. Declare those `'static`.
 ///
+/// # Snapshots
+///
+/// With `#[trace(describe)]` on the type, a heap snapshot calls its implementation of `Describe`.
+///
 /// # Destructors
 ///
 /// A type that may hold edges, having a brand or a parameter that is not `'static`, cannot

@@ -35,6 +35,9 @@ pub fn implement(input: &Input) -> TokenStream {
     let (shared, exclusive) = (body(Access::Shared), body(Access::Exclusive));
     let advice = input.fields().filter(|field| field.role == Role::Traced);
     let advice = advice.map(|field| explain_hidden_edges(field.ty, &brand));
+    let describe = input
+        .describe
+        .map(|span| quote_spanned!(span=> ::sump::Visitor::describe(#visitor, self);));
     let self_type = &input.self_type;
     let (params, _, bounds) = generics.split_for_impl();
     quote! {
@@ -46,7 +49,8 @@ pub fn implement(input: &Input) -> TokenStream {
             #[inline]
             fn trace<__V: ::sump::Visitor>(&self, #visitor: &mut __V) {
                 #(#advice)*
-                #shared
+                #describe
+                ::sump::Visitor::parts(#visitor, |#visitor| #shared);
             }
 
             #[inline]

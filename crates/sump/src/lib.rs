@@ -42,6 +42,7 @@ mod pointer;
 mod realm;
 mod report;
 mod shape;
+mod snapshot;
 mod weak;
 
 pub use cell::{GcCell, GcMap, GcRefCell, GcVec, Member, VecIter, VecRef, VecRefMut};
@@ -53,8 +54,9 @@ pub use pointer::{Gc, Identity, Pinned, Root, Rootable, SendRoot};
 pub use realm::{ActiveHandle, CloseReason, Realm, RealmStatus, ShutDownError};
 pub use report::{Pauses, Stats};
 pub use shape::{Thin, WithTail};
+pub use snapshot::{AnyGc, LiveObjects};
 pub use sump_core::gc::VerifyError;
-pub use sump_core::object::{Rebrand, Trace, Untraced, Visitor, VisitorMut};
+pub use sump_core::object::{Describe, Description, Rebrand, Trace, Untraced, Visitor, VisitorMut};
 pub use sump_derive::{Pack, Trace};
 #[doc(inline)]
 pub use sump_zone::{self as zone, Arena, Zone};

@@ -36,14 +36,22 @@ macro_rules! trace_as_field {
     };
 }
 
-/// For a `'static` handle, which is no edge even if it keeps an object alive.
+/// For a `'static` handle, which is no edge even if it keeps an object alive. Tools may be told what
+/// it stands for.
 macro_rules! trace_as_leaf {
-    ($name:ident $(<$param:ident $(: ?$sized:ident)?>)?) => {
+    ($name:ident $(<$param:ident $(: ?$sized:ident)?>)? $(, |$this:ident| $finding:expr)?) => {
         // SAFETY: it is `'static`, so it holds no edge.
         unsafe impl<$($param: 'static $(+ ?$sized)?)?> $crate::Trace<'_> for $name<$($param)?> {
             const HAS_EDGES: bool = false;
 
-            fn trace<V: $crate::Visitor>(&self, _: &mut V) {}
+            #[inline]
+            fn trace<V: $crate::Visitor>(&self, _visitor: &mut V) {
+                // Only then is this the heap's thread.
+                $(if _visitor.is_thorough() {
+                    let $this = self;
+                    _visitor.note($finding);
+                })?
+            }
 
             fn trace_mut<V: $crate::VisitorMut>(&mut self, _: &mut V) {}
         }

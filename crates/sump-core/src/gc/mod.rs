@@ -20,6 +20,7 @@ mod roots;
 mod snapshot;
 mod unarmed;
 mod verifier;
+mod walk;
 mod weak;
 mod write_log;
 
@@ -36,10 +37,11 @@ pub use pacer::{
 pub use recolor::{Color, Recolor};
 pub use relocation::{Relocation, RelocationPlan};
 pub use remembered::{Purpose, RememberedSet};
-pub use roots::{RootLog, RootSlot, RootTable};
+pub use roots::{RootEntry, RootKind, RootLog, RootSlot, RootTable};
 pub use snapshot::Snapshot;
 pub use unarmed::Unarmed;
 pub use verifier::{VerifyError, verify};
+pub use walk::LiveSet;
 pub use weak::{Reach, WeakCell, WeakKind, WeakList, WeakPass};
 pub use write_log::{LoggedCell, WriteLog};
 

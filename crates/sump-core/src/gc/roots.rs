@@ -18,6 +18,32 @@ pub struct RootSlot {
     handles: Cell<u32>,
     /// Whether the slot is in the table's list of young roots.
     listed: Cell<bool>,
+    kind: Cell<RootKind>,
+}
+
+/// What kind of handle a root is, for tools.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "each is named after a type of sump's")]
+pub enum RootKind {
+    Plain,
+    Pinned,
+    Send,
+    Stack,
+    Weak,
+    Handle,
+}
+
+/// A root, as tools see it.
+#[derive(Clone, Copy)]
+pub struct RootEntry {
+    /// The address of its slot.
+    pub slot: usize,
+    /// The object that it keeps alive.
+    pub target: Object,
+    /// How many clones it has.
+    pub handles: u32,
+    /// What they are.
+    pub kind: RootKind,
 }
 
 impl RootSlot {
@@ -25,6 +51,11 @@ impl RootSlot {
     #[inline(always)]
     pub fn value(&self) -> *mut u8 {
         self.target.get()
+    }
+
+    /// Says what kind of handles the slot has.
+    pub fn set_kind(&self, kind: RootKind) {
+        self.kind.set(kind);
     }
 
     /// Counts one more handle to a slot that has one.
@@ -99,6 +130,7 @@ impl RootTable {
         let slot = unsafe { pointer.as_ref() };
         self.free.set(slot.target.replace(object.value().as_ptr()).cast());
         slot.handles.set(1);
+        slot.kind.set(RootKind::Plain);
         if !slot.listed.get() {
             self.list(slot);
         }
@@ -131,6 +163,24 @@ impl RootTable {
             // SAFETY: chunks live as long as the table.
             unsafe { chunk.as_ref() }.iter().filter_map(RootSlot::slot).for_each(&mut visit);
         }
+    }
+
+    /// A list of the roots, which stays as it is if some are dropped.
+    ///
+    /// # Safety
+    ///
+    /// The heap is alive, and is not being collected.
+    pub unsafe fn entries(&self) -> Vec<RootEntry> {
+        let chunks = self.chunks.borrow();
+        // SAFETY: chunks live as long as the table.
+        let roots = chunks.iter().flat_map(|chunk| unsafe { chunk.as_ref() });
+        let entry = |root: &RootSlot| {
+            // SAFETY: the caller's promise, and a root's slot holds an edge.
+            let target = unsafe { root.slot()?.word().target()? };
+            let (slot, handles) = (ptr::from_ref(root).addr(), root.handles.get());
+            Some(RootEntry { slot, target, handles, kind: root.kind.get() })
+        };
+        roots.filter_map(entry).collect()
     }
 
     /// Visits the roots that may point to young objects. `visit` says whether one still does.
@@ -240,6 +290,7 @@ impl RootTable {
         let free_slot = |_| RootSlot {
             target: Cell::new(ptr::null_mut()),
             handles: Cell::new(0),
+            kind: Cell::new(RootKind::Plain),
             listed: Cell::new(self.log.get() == RootLog::Nothing),
         };
         let chunk = NonNull::from(Box::leak((0..count).map(free_slot).collect::<Box<[_]>>()));

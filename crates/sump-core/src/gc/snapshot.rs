@@ -68,6 +68,11 @@ impl Snapshot {
         self.mode.get() == Mode::Marking
     }
 
+    /// Whether marking is over but for what finalizers keep, which the program must not see yet.
+    pub fn is_condemning(&self) -> bool {
+        self.mode.get() == Mode::Condemning
+    }
+
     /// The number of objects that have been shaded, and not passed to the marker.
     #[inline]
     pub fn backlog(&self) -> usize {

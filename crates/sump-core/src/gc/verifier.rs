@@ -6,7 +6,7 @@ use std::ops::Range;
 use foldhash::HashSet;
 
 use super::RootTable;
-use crate::object::{Inspector, NamedEdge, Object, POISON};
+use crate::object::{Finding, Inspector, Label, Object, POISON};
 use crate::page::WORD;
 
 /// An edge that does not point to a live object of its heap.
@@ -17,7 +17,7 @@ use crate::page::WORD;
 pub struct VerifyError {
     /// The holder's type and address, or nothing for a root.
     parent: Option<(&'static str, usize)>,
-    field: &'static str,
+    label: Label,
     child: usize,
     fault: &'static str,
 }
@@ -25,10 +25,15 @@ pub struct VerifyError {
 impl fmt::Display for VerifyError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("bad edge: ")?;
-        match (self.parent, self.field) {
+        match (self.parent, self.label) {
             (None, _) => f.write_str("a root")?,
-            (Some((name, at)), "") => write!(f, "`{name}` at {at:#x}")?,
-            (Some((name, at)), field) => write!(f, "field `{field}` of `{name}` at {at:#x}")?,
+            (Some((name, at)), Label::Whole) => write!(f, "`{name}` at {at:#x}")?,
+            (Some((name, at)), Label::Field(field)) => {
+                write!(f, "field `{field}` of `{name}` at {at:#x}")?
+            }
+            (Some((name, at)), Label::Element(index)) => {
+                write!(f, "element {index} of `{name}` at {at:#x}")?
+            }
         }
         write!(f, " points to {:#x}, which {}", self.child, self.fault)?;
         f.write_str("; check that each hand-written `Trace` reports every edge in both methods")
@@ -46,34 +51,43 @@ impl std::error::Error for VerifyError {}
 pub unsafe fn verify(roots: &RootTable, mut extents: Vec<Range<usize>>) -> Result<(), VerifyError> {
     extents.sort_unstable_by_key(|extent| extent.start);
     let (mut seen, mut unscanned) = (HashSet::default(), Vec::new());
-    let mut follow = |parent: Option<Object>, edge: NamedEdge, unscanned: &mut Vec<Object>| {
-        if !seen.insert(edge.target) {
-            return Ok(());
-        }
-        // SAFETY: the caller's promise.
-        let Some(fault) = (unsafe { fault_of(edge.target, &extents) }) else {
-            unscanned.push(edge.target);
-            return Ok(());
+    let mut follow =
+        |parent: Option<Object>, label, target: Object, unscanned: &mut Vec<Object>| {
+            if !seen.insert(target) {
+                return Ok(());
+            }
+            // SAFETY: the caller's promise.
+            let Some(fault) = (unsafe { fault_of(target, &extents) }) else {
+                unscanned.push(target);
+                return Ok(());
+            };
+            // SAFETY: the parent has passed this check.
+            let name = |parent: Object| unsafe { parent.header().descriptor() }.name();
+            let parent = parent.map(|parent| (name(parent), parent.value().addr().get()));
+            let child = target.value().addr().get();
+            Err(VerifyError { parent, label, child, fault })
         };
-        // SAFETY: the parent has passed this check.
-        let name = |parent: Object| unsafe { parent.header().descriptor() }.name();
-        let parent = parent.map(|parent| (name(parent), parent.value().addr().get()));
-        let child = edge.target.value().addr().get();
-        Err(VerifyError { parent, field: edge.field, child, fault })
-    };
 
     let mut rooted = Vec::new();
     // SAFETY: a root's slot holds an edge.
     roots.for_each(|slot| rooted.extend(unsafe { slot.word().target() }));
     for target in rooted {
-        follow(None, NamedEdge { field: "", target }, &mut unscanned)?;
+        follow(None, Label::Whole, target, &mut unscanned)?;
     }
-    let mut inspector = Inspector::new();
     while let Some(parent) = unscanned.pop() {
+        let mut outcome = Ok(());
+        let report = |label, finding: Finding<'_>| {
+            if let Finding::Edge(target)
+            | Finding::Weak(target)
+            | Finding::Ephemeron { value: target, .. } = finding
+                && outcome.is_ok()
+            {
+                outcome = follow(Some(parent), label, target, &mut unscanned);
+            }
+        };
         // SAFETY: the object has passed the check.
-        for &edge in unsafe { inspector.edges_of(parent) } {
-            follow(Some(parent), edge, &mut unscanned)?;
-        }
+        unsafe { Inspector::inspect(parent, false, report) };
+        outcome?;
     }
     Ok(())
 }

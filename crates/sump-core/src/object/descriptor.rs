@@ -90,7 +90,7 @@ pub struct Descriptor {
     size_for: Option<fn(usize) -> Option<usize>>,
     /// The shape's [`destroy`](Shape::destroy), if it must be called.
     pub destroy: Option<unsafe fn(Object)>,
-    pub(crate) inspect: unsafe fn(Object, &mut Inspector),
+    pub(crate) inspect: unsafe fn(Object, &mut Inspector<'_>),
     name: fn() -> &'static str,
     type_id: fn() -> TypeId,
 }
@@ -113,7 +113,8 @@ impl Descriptor {
                 align: if S::LAYOUT.align() > WORD { S::LAYOUT.align() } else { WORD },
                 size_for: S::SIZE_FOR,
                 destroy: if S::NEEDS_DROP { Some(S::destroy) } else { None },
-                inspect: S::trace::<Inspector>,
+                // SAFETY: the field's callers keep the contract of `trace`.
+                inspect: |object, inspector| unsafe { S::trace(object, inspector) },
                 name: S::name,
                 type_id: typeid::of::<S>,
             }

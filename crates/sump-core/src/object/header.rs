@@ -147,6 +147,18 @@ impl Object {
         }
     }
 
+    /// The bytes that the object was allocated with, which no move changes.
+    ///
+    /// # Safety
+    ///
+    /// The object is alive, and not forwarded.
+    #[inline]
+    pub unsafe fn allocated_bytes(self) -> usize {
+        // SAFETY: the caller's promise.
+        let (header, footprint) = unsafe { (self.header(), self.footprint(self.header())) };
+        footprint.bytes() - if header.has(HAS_HASH) { WORD } else { 0 }
+    }
+
     /// The memory that a copy of the object takes.
     ///
     /// # Safety

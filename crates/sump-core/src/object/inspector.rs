@@ -1,82 +1,207 @@
-//! The visitor that lists named edges, for tools.
+//! The visitor that reports named edges, and what a type says of itself, for tools.
 
-use super::{CellState, EdgeWord, Object, Visitor};
+use std::fmt::{self, Display};
 
-/// Lists edges with the names of their fields, for tools.
-pub struct Inspector {
-    edges: Vec<NamedEdge>,
-    field: &'static str,
-    /// Whether the last object has an edge that can change.
-    saw_cell: bool,
+use super::{CellState, EdgeWord, Object, Trace, Visitor};
+
+/// The outermost part of an object in which something was found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Label {
+    /// The object has no named parts.
+    Whole,
+    /// A field.
+    Field(&'static str),
+    /// An element of a sequence.
+    Element(usize),
 }
 
-/// An edge, and the innermost field that holds it.
+impl Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Label::Whole => f.write_str("value"),
+            Label::Field(name) => f.write_str(name),
+            Label::Element(index) => write!(f, "[{index}]"),
+        }
+    }
+}
+
+/// What an inspection finds. Only a thorough one finds those after `Cell`.
 #[derive(Clone, Copy)]
-pub struct NamedEdge {
-    /// The field's name, or nothing for an object that has no fields.
-    pub field: &'static str,
-    /// The object that the edge points to.
-    pub target: Object,
+pub enum Finding<'a> {
+    /// An edge that keeps its target alive.
+    Edge(Object),
+    /// One that does not. Its target may be dead.
+    Weak(Object),
+    /// An edge to `value` that counts while `key` is alive.
+    #[expect(missing_docs, reason = "the variant's docs name both")]
+    Ephemeron { key: Object, value: Object },
+    /// Something whose edges can change.
+    Cell,
+    /// A root, by the address of its slot, which may be another heap's.
+    Root(usize),
+    /// Memory outside the heap: its name, unless the label is that, and its bytes.
+    Owned(Option<&'a dyn Display>, usize),
+    /// The name that the object gives itself.
+    Name(&'a dyn Display),
+    /// Whether it says that it is detached.
+    Detached(bool),
 }
 
-impl Inspector {
-    pub(crate) const fn new() -> Self {
-        Inspector { edges: Vec::new(), field: "", saw_cell: false }
-    }
+/// Reports what an object holds to a function.
+pub struct Inspector<'a> {
+    report: &'a mut dyn FnMut(Label, Finding<'_>),
+    is_thorough: bool,
+    label: Label,
+    /// Inside a part that has a label, the labels of its own parts are ignored.
+    is_nested: bool,
+}
 
-    /// The edges of `object`.
+impl Inspector<'_> {
+    /// Reports the edges of `object`. A thorough inspection also runs the program's [`Describe`].
     ///
     /// # Safety
     ///
-    /// The object is alive, and the program holds no reference into the heap.
-    pub(crate) unsafe fn edges_of(&mut self, object: Object) -> &[NamedEdge] {
-        self.edges.clear();
-        (self.field, self.saw_cell) = ("", false);
+    /// The object is alive, this is its heap's thread, and the program holds no reference into it.
+    #[inline]
+    pub unsafe fn inspect(
+        object: Object,
+        is_thorough: bool,
+        mut report: impl FnMut(Label, Finding<'_>),
+    ) {
+        let mut inspector =
+            Inspector { report: &mut report, is_thorough, label: Label::Whole, is_nested: false };
         // SAFETY: the caller's promise.
-        unsafe { (object.header().descriptor().inspect)(object, self) };
-        &self.edges
+        unsafe { (object.header().descriptor().inspect)(object, &mut inspector) };
     }
 
-    /// The strong edges of `object`, unless it has one that can change.
-    ///
-    /// # Safety
-    ///
-    /// As for [`edges_of`](Self::edges_of).
-    pub(crate) unsafe fn fixed_edges_of(&mut self, object: Object) -> Option<&[NamedEdge]> {
-        // SAFETY: the caller's promise.
-        match unsafe { object.header().descriptor() }.edge_words() {
-            Some((0, _)) => return Some(&[]),
-            Some((_, 1..)) => return None,
-            // SAFETY: the caller's promise. A weak cell has a member, or no strong edge.
-            _ => unsafe { self.edges_of(object) },
-        };
-        (!self.saw_cell).then_some(&self.edges)
+    #[inline]
+    fn found(&mut self, finding: Finding<'_>) {
+        (self.report)(self.label, finding);
     }
 }
 
 // SAFETY: it reads edges and writes nothing.
-unsafe impl Visitor for Inspector {
+unsafe impl Visitor for Inspector<'_> {
+    #[inline]
     fn field(&mut self, name: &'static str) {
-        self.field = name;
+        if !self.is_nested {
+            self.label = Label::Field(name);
+        }
     }
 
+    #[inline]
+    fn element(&mut self, index: usize) {
+        if !self.is_nested {
+            self.label = Label::Element(index);
+        }
+    }
+
+    #[inline]
+    fn parts(&mut self, parts: impl FnOnce(&mut Self)) {
+        let outer = (self.label, self.is_nested);
+        self.is_nested = self.label != Label::Whole;
+        parts(self);
+        (self.label, self.is_nested) = outer;
+    }
+
+    #[inline]
     unsafe fn edge(&mut self, target: Object) {
-        self.edges.push(NamedEdge { field: self.field, target });
+        self.found(Finding::Edge(target));
     }
 
     unsafe fn member(&mut self, word: &EdgeWord) {
-        self.saw_cell = true;
+        self.found(Finding::Cell);
         // SAFETY: the word holds null or an edge.
         unsafe { word.target().inspect(|&target| self.edge(target)) };
     }
 
     fn cell(&mut self, _: &CellState, contents: impl FnOnce(&mut Self)) {
-        self.saw_cell = true;
+        self.found(Finding::Cell);
         contents(self);
     }
 
-    unsafe fn weak(&mut self, word: &EdgeWord) {
-        // SAFETY: the word holds null or an edge.
-        unsafe { self.member(word) }
+    unsafe fn weak(&mut self, target: &EdgeWord, payload: &EdgeWord) {
+        // SAFETY: each word holds null or an edge.
+        let (target, payload) = unsafe { (target.target(), payload.target()) };
+        target.inspect(|&target| self.found(Finding::Weak(target)));
+        payload.inspect(|&value| {
+            self.found(
+                target.map_or(Finding::Edge(value), |key| Finding::Ephemeron { key, value }),
+            );
+        });
+    }
+
+    #[inline]
+    fn is_thorough(&self) -> bool {
+        self.is_thorough
+    }
+
+    fn note(&mut self, finding: Finding<'_>) {
+        if self.is_thorough {
+            self.found(finding);
+        }
+    }
+
+    fn describe<D: Describe + ?Sized>(&mut self, value: &D) {
+        if self.is_thorough {
+            value.describe(&mut Description { report: self.report, label: self.label });
+        }
+    }
+}
+
+/// What a type says of itself in a heap snapshot. Add `#[trace(describe)]` to the type as well.
+///
+/// It is called on the heap's thread, once for each value in a snapshot. A value inside an object
+/// can add memory and roots to that object's, but not rename it.
+pub trait Describe {
+    /// Says what the derive cannot see.
+    fn describe(&self, description: &mut Description<'_>);
+}
+
+/// What [`Describe`] fills in.
+pub struct Description<'a> {
+    report: &'a mut dyn FnMut(Label, Finding<'_>),
+    label: Label,
+}
+
+impl Description<'_> {
+    /// Shows the object under this name, and not its type's. Tools group objects by name.
+    pub fn name(&mut self, name: impl Display) {
+        (self.report)(self.label, Finding::Name(&name));
+    }
+
+    /// Says whether the object has been cut off from the structure that it belongs in, as a node
+    /// from its document. A detached object that stays alive is likely to be a leak.
+    pub fn detached(&mut self, is_detached: bool) {
+        (self.report)(self.label, Finding::Detached(is_detached));
+    }
+
+    /// Adds a child for `bytes` that the value owns outside the heap.
+    pub fn owns(&mut self, name: impl Display, bytes: usize) {
+        (self.report)(self.label, Finding::Owned(Some(&name), bytes));
+    }
+
+    /// Adds the roots and the memory of a value that tracing does not look into, such as one in a
+    /// `RefCell` or in a skipped field.
+    pub fn includes<'gc>(&mut self, field: &'static str, value: &(impl Trace<'gc> + ?Sized)) {
+        // Its edges, if it has any, may be into any heap.
+        let mut report = |label, finding: Finding<'_>| {
+            if matches!(finding, Finding::Root(_) | Finding::Owned(..)) {
+                (self.report)(label, finding);
+            }
+        };
+        let label = if self.label == Label::Whole { Label::Field(field) } else { self.label };
+        value.trace(&mut Inspector {
+            report: &mut report,
+            is_thorough: true,
+            label,
+            is_nested: true,
+        });
+    }
+}
+
+impl fmt::Debug for Description<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Description").finish_non_exhaustive()
     }
 }

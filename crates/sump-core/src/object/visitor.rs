@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::ptr::NonNull;
 
-use super::{CellState, EdgeWord, Object, Slot, Trace};
+use super::{CellState, Describe, EdgeWord, Finding, Object, Slot, Trace};
 
 /// Reads the edges that [`Trace::trace`] reports.
 ///
@@ -19,10 +19,46 @@ pub unsafe trait Visitor: Sized {
     /// Reports the edges of every element. The visitor may split a long slice and finish it later.
     #[inline(always)]
     fn slice<'gc, T: Trace<'gc>>(&mut self, elements: &[T]) {
-        if T::HAS_EDGES && size_of::<T>() > 0 {
+        if self.looks_into::<T>() && size_of::<T>() > 0 {
             // SAFETY: by `Trace`'s contract the slice is part of the value being traced.
             unsafe { self.pieces::<Elements<T>>(NonNull::from(elements).cast(), elements.len()) }
         }
+    }
+
+    /// Whether a `T` may have anything to report. Roots and owned memory have destructors.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn looks_into<'gc, T: Trace<'gc> + ?Sized>(&self) -> bool {
+        T::HAS_EDGES || (std::mem::needs_drop::<T>() && self.is_thorough())
+    }
+
+    /// Whether the visitor also wants what is no edge.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn is_thorough(&self) -> bool {
+        false
+    }
+
+    /// Reports something that is no edge.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn note(&mut self, _finding: Finding<'_>) {}
+
+    /// Has a value say what it wants to.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn describe<D: Describe + ?Sized>(&mut self, _value: &D) {}
+
+    /// Names the element whose edges are reported next.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn element(&mut self, _index: usize) {}
+
+    /// Reports a value whose `parts` have names of their own.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn parts(&mut self, parts: impl FnOnce(&mut Self)) {
+        parts(self);
     }
 
     /// Reports an edge to a live object.
@@ -41,10 +77,10 @@ pub unsafe trait Visitor: Sized {
         }
     }
 
-    /// Reports a word that holds null or an edge that keeps nothing alive.
+    /// Reports the words of a weak cell, which hold null or edges that no trace follows.
     #[doc(hidden)]
     #[inline(always)]
-    unsafe fn weak(&mut self, _word: &EdgeWord) {}
+    unsafe fn weak(&mut self, _target: &EdgeWord, _payload: &EdgeWord) {}
 
     /// Reports a cell, whose edges `contents` reports.
     #[doc(hidden)]
@@ -122,10 +158,13 @@ impl<'gc, T: Trace<'gc>> Pieces for Elements<T> {
 
     #[inline]
     unsafe fn trace<V: Visitor>(base: NonNull<u8>, range: Range<usize>, visitor: &mut V) {
-        for index in range {
-            // SAFETY: the slice has this element.
-            T::trace(unsafe { base.cast::<T>().add(index).as_ref() }, visitor);
-        }
+        visitor.parts(|visitor| {
+            for index in range {
+                visitor.element(index);
+                // SAFETY: the slice has this element.
+                T::trace(unsafe { base.cast::<T>().add(index).as_ref() }, visitor);
+            }
+        });
     }
 
     #[inline]

@@ -49,7 +49,7 @@ pub(crate) struct Ledger {
 ///
 /// A handle is valid until its block is released. The constructors are `unsafe` or private, and
 /// whoever releases a block promises that no handle to it is used again.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Block(pub(super) NonNull<u8>);
 
 // SAFETY: a handle gives safe access only to side tables, which are atomic.

@@ -28,6 +28,10 @@ pub(super) unsafe trait Guarded<'gc> {
     /// `base` is a live value of this kind, which has that cell and lasts for `'a`.
     unsafe fn parts<'a>(base: NonNull<u8>, index: usize) -> (&'a CellState, *mut [Self::Contents]);
 
+    /// Tells a visitor which part of cell `index` comes next, if it has several.
+    #[inline(always)]
+    fn name_part<V: Visitor>(_index: usize, _offset: usize, _visitor: &mut V) {}
+
     /// Reports one cell.
     ///
     /// # Safety
@@ -39,9 +43,10 @@ pub(super) unsafe trait Guarded<'gc> {
             // SAFETY: the caller's promise.
             visitor.cell(unsafe { Self::parts(base, index) }.0, |visitor| {
                 // SAFETY: the caller's promise. Only now can a card's extent not change.
-                unsafe { &*Self::parts(base, index).1 }
-                    .iter()
-                    .for_each(|part| Trace::trace(part, visitor));
+                for (offset, part) in unsafe { &*Self::parts(base, index).1 }.iter().enumerate() {
+                    Self::name_part(index, offset, visitor);
+                    Trace::trace(part, visitor);
+                }
             });
         }
     }

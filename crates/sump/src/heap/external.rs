@@ -2,6 +2,8 @@ use std::cell::Cell;
 use std::fmt;
 use std::rc::Rc;
 
+use sump_core::object::Finding;
+
 use super::OrPanic;
 use crate::{AllocError, Mutator};
 
@@ -94,4 +96,4 @@ impl fmt::Debug for External {
     }
 }
 
-crate::macros::trace_as_leaf!(External);
+crate::macros::trace_as_leaf!(External, |charge| Finding::Owned(None, charge.bytes()));

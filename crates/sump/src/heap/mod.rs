@@ -13,6 +13,7 @@ mod shared;
 mod state;
 
 use std::fmt;
+use std::io::{self, Write};
 use std::time::Duration;
 
 pub use builder::HeapBuilder;
@@ -25,7 +26,8 @@ pub use shared::SharedHeap;
 pub(crate) use state::HeapState;
 
 use crate::collectors::Request;
-use crate::{Collector, Stats, VerifyError};
+use crate::snapshot::{with_live_objects, write_snapshot};
+use crate::{Collector, LiveObjects, Stats, VerifyError};
 
 /// A garbage-collected heap, which belongs to one thread.
 ///
@@ -108,6 +110,43 @@ impl Heap {
     pub fn collect_for(&mut self, time: Duration) -> bool {
         // SAFETY: `self` is exclusively borrowed, so no `mutate` call is in progress.
         unsafe { self.state.collect_for(time) }
+    }
+
+    /// [`mutate`](Self::mutate), with the objects that are reachable from the roots.
+    ///
+    /// Finding them takes time in proportion to their number, and no collection.
+    ///
+    /// ```
+    /// let mut heap = sump::Heap::new();
+    /// let _kept = heap.mutate(|m| m.root(m.alloc((m.alloc(1u32), m.alloc(2u32)))));
+    /// let sum: u32 = heap.walk(|_, live| live.of_type::<u32>().map(|number| *number).sum());
+    /// assert_eq!(sum, 3);
+    /// ```
+    pub fn walk<R>(
+        &mut self,
+        work: impl for<'gc> FnOnce(Mutator<'gc>, &LiveObjects<'gc>) -> R,
+    ) -> R {
+        // SAFETY: `self` is exclusively borrowed, so no `mutate` call is in progress.
+        unsafe { self.state.prepare_walk() };
+        // SAFETY: the program has not run since.
+        self.mutate(|m| unsafe { with_live_objects(m, work) })
+    }
+
+    /// Streams the reachable objects to `out` as a `.heapsnapshot`, for Chrome's DevTools or
+    /// `sump inspect`. It does its own buffering.
+    ///
+    /// An object has the same id in each snapshot of its heap. That costs ten bytes an object
+    /// until the heap drops, and takes each one's [identity hash](crate::Gc::identity_hash).
+    ///
+    /// # Errors
+    ///
+    /// Those of `out`, and if the heap has more objects than the format allows: 600 million.
+    pub fn write_heap_snapshot(&mut self, mut out: impl Write) -> io::Result<()> {
+        // SAFETY: `self` is exclusively borrowed, so no `mutate` call is in progress or can start.
+        unsafe {
+            self.state.prepare_walk();
+            write_snapshot(&self.state, &mut out)
+        }
     }
 
     /// The heap's size, and the work done so far.

@@ -1,10 +1,12 @@
 use std::cell::Cell;
 use std::fmt;
+use std::io::{self, Write};
 use std::rc::Rc;
 use std::time::Duration;
 
 use crate::collectors::Request;
-use crate::{Collector, Heap, Mutator, Stats, VerifyError};
+use crate::snapshot::{with_live_objects, write_snapshot};
+use crate::{Collector, Heap, LiveObjects, Mutator, Stats, VerifyError};
 
 /// A handle to a heap that can be cloned, and can enter the heap again from inside a call.
 ///
@@ -114,6 +116,36 @@ impl SharedHeap {
         self.0.heap.verify()
     }
 
+    /// As [`Heap::walk`].
+    ///
+    /// # Panics
+    ///
+    /// Inside a `mutate` call.
+    #[track_caller]
+    pub fn walk<R>(&self, work: impl for<'gc> FnOnce(Mutator<'gc>, &LiveObjects<'gc>) -> R) -> R {
+        let entry = self.enter_alone();
+        // SAFETY: no call is in progress.
+        unsafe { self.0.heap.state.prepare_walk() };
+        drop(entry);
+        // SAFETY: the program has not run since.
+        self.mutate(|m| unsafe { with_live_objects(m, work) })
+    }
+
+    /// As [`Heap::write_heap_snapshot`].
+    ///
+    /// # Panics
+    ///
+    /// Inside a `mutate` call, or if `out` or a [`Describe`](crate::Describe) uses this heap.
+    #[track_caller]
+    pub fn write_heap_snapshot(&self, mut out: impl Write) -> io::Result<()> {
+        let _entry = self.enter_alone();
+        // SAFETY: no call is in progress, or can start.
+        unsafe {
+            self.0.heap.state.prepare_walk();
+            write_snapshot(&self.0.heap.state, &mut out)
+        }
+    }
+
     /// As [`Heap::stats`].
     #[track_caller]
     pub fn stats(&self) -> Stats {
@@ -131,7 +163,7 @@ impl SharedHeap {
     fn enter(&self, activity: Activity) -> Entry<'_> {
         assert!(
             self.0.activity.get() != Activity::Collecting,
-            "a heap was entered from one of its own destructors; \
+            "a heap was entered from one of its own destructors or hooks; \
              register the object with a `Finalizer` instead"
         );
         Entry { activity: &self.0.activity, outer: self.0.activity.replace(activity) }
@@ -142,7 +174,7 @@ impl SharedHeap {
         let entry = self.enter(Activity::Collecting);
         assert!(
             entry.outer == Activity::Idle,
-            "a heap cannot be collected or verified inside `mutate`; \
+            "a heap cannot be collected, verified or walked inside `mutate`; \
              call `request_collection`, or wait until the outermost call has returned"
         );
         entry

@@ -276,6 +276,23 @@ impl HeapState {
         unsafe { self.runtime().verify(&self.roots) }
     }
 
+    /// Makes it safe to follow every edge that keeps an object alive, until the program runs.
+    ///
+    /// # Safety
+    ///
+    /// As for [`leave`](Self::leave).
+    pub(crate) unsafe fn prepare_walk(&self) {
+        self.check_not_poisoned();
+        // What finalizers resurrect is marked with the barrier off, while no one can reach it.
+        while self.snapshot.is_condemning() {
+            // SAFETY: the caller's promise.
+            unsafe { self.collect(Request::Step(usize::MAX)) };
+        }
+        self.extensions
+            .iter()
+            .for_each(|extension| extension.before_collection(&self.roots, usize::MAX));
+    }
+
     pub(super) fn stats(&self) -> Stats {
         self.runtime().stats(self.calls())
     }

@@ -1,5 +1,7 @@
 use std::fmt;
 
+use sump_core::gc::RootKind;
+
 use super::{Gc, Root, Rootable};
 use crate::{Mutator, Rebrand};
 
@@ -23,8 +25,9 @@ pub struct Pinned<T: ?Sized> {
 impl<'gc> Mutator<'gc> {
     /// Keeps `object` alive and in place for as long as the result, or a clone of it, lives.
     pub fn pin<T: ?Sized + Rootable>(self, object: Gc<'gc, T>) -> Pinned<T::Rooted> {
+        let root = self.root(object).of_kind(RootKind::Pinned);
         // SAFETY: the table is this heap's, and `Rooted` is `T` under another brand.
-        Pinned { root: self.root(object), pin: unsafe { Root::new(self.state().pins(), object) } }
+        Pinned { root, pin: unsafe { Root::new(self.state().pins(), object) } }
     }
 }
 
@@ -63,4 +66,4 @@ impl<T: ?Sized> fmt::Debug for Pinned<T> {
     }
 }
 
-crate::macros::trace_as_leaf!(Pinned<T: ?Sized>);
+crate::macros::trace_as_leaf!(Pinned<T: ?Sized>, |pinned| pinned.root.finding());

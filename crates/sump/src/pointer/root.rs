@@ -3,7 +3,8 @@ use std::marker::PhantomData;
 use std::ptr::NonNull;
 use std::rc::Rc;
 
-use sump_core::gc::{RootSlot, RootTable};
+use sump_core::gc::{RootKind, RootSlot, RootTable};
+use sump_core::object::Finding;
 
 use super::{Gc, rebranded, redirected};
 use crate::{Mutator, Rebrand};
@@ -109,6 +110,17 @@ impl<T: ?Sized> Root<T> {
         unsafe { read_slot(self.slot) }
     }
 
+    /// Says what this root is a part of, for tools.
+    pub(crate) fn of_kind(self, kind: RootKind) -> Self {
+        self.slot().set_kind(kind);
+        self
+    }
+
+    /// What tools are told of a root that is stored in an object.
+    pub(crate) fn finding(&self) -> Finding<'static> {
+        Finding::Root(self.slot.addr().get())
+    }
+
     #[inline(always)]
     fn slot(&self) -> &RootSlot {
         // SAFETY: the slot lives as long as the table.
@@ -149,4 +161,4 @@ impl<T: ?Sized> fmt::Debug for Root<T> {
     }
 }
 
-crate::macros::trace_as_leaf!(Root<T: ?Sized>);
+crate::macros::trace_as_leaf!(Root<T: ?Sized>, |root| root.finding());

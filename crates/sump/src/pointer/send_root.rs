@@ -4,7 +4,8 @@ use std::marker::PhantomData;
 use std::ptr::NonNull;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use sump_core::gc::{RootSlot, RootTable};
+use sump_core::gc::{RootKind, RootSlot, RootTable};
+use sump_core::object::Finding;
 
 use super::root::read_slot;
 use super::{Gc, Rootable, rebranded, redirected};
@@ -93,6 +94,7 @@ impl<'gc> Mutator<'gc> {
         // SAFETY: the brand shows that the object is this heap's, and `Rooted` only changes it.
         unsafe {
             let slot = self.state().roots.insert(object.object());
+            slot.as_ref().set_kind(RootKind::Send);
             let handle = Arc::new(Handle { slot: SlotAddress(slot), inbox });
             let slot = rebranded(redirected(object.raw(), slot.cast()));
             SendRoot { slot, handle, invariant: PhantomData }
@@ -133,4 +135,4 @@ impl<T: ?Sized> fmt::Debug for SendRoot<T> {
     }
 }
 
-crate::macros::trace_as_leaf!(SendRoot<T: ?Sized>);
+crate::macros::trace_as_leaf!(SendRoot<T: ?Sized>, |root| Finding::Root(root.slot.addr().get()));

@@ -1,6 +1,8 @@
 use std::fmt;
 use std::rc::{Rc, Weak};
 
+use sump_core::gc::RootKind;
+
 use super::Realm;
 use super::registry::Record;
 use super::roster::Ticket;
@@ -94,7 +96,10 @@ impl<'gc> Mutator<'gc> {
         if !record.status.is_running() {
             return Err(ShutDownError);
         }
-        let (realm_root, object_root) = (self.root(realm), Rc::new(self.root(object)));
+        let (realm_root, object_root) = (
+            self.root(realm).of_kind(RootKind::Handle),
+            Rc::new(self.root(object).of_kind(RootKind::Handle)),
+        );
         let object = Rc::downgrade(&object_root);
         let ticket = record.handles.insert(Box::new(move |m, reason| {
             on_close(m, object_root.get(m), reason);

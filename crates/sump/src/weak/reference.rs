@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use sump_core::gc::WeakKind;
+use sump_core::gc::{RootKind, WeakKind};
 
 use super::referent::Referent;
 use crate::heap::OrPanic;
@@ -155,7 +155,7 @@ impl<'gc> Mutator<'gc> {
     ) -> Result<WeakRoot<T::Rooted>, AllocError> {
         let weak = Weak::try_new(self, object)?;
         // SAFETY: the table is this heap's, and the types differ only in their brands.
-        Ok(WeakRoot(unsafe { Root::new(&self.state().roots, weak.0) }))
+        Ok(WeakRoot(unsafe { Root::new(&self.state().roots, weak.0) }.of_kind(RootKind::Weak)))
     }
 }
 

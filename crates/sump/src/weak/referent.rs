@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ptr::NonNull;
 
 use sump_core::gc::{WeakCell, WeakKind};
-use sump_core::object::{EdgeMap, Object, Plain};
+use sump_core::object::{EdgeMap, Finding, Object, Plain};
 
 use crate::pointer::redirected;
 use crate::{AllocError, Gc, Mutator, Rebrand, Trace, Visitor, VisitorMut};
@@ -82,6 +82,7 @@ unsafe impl<'gc, X: Trace<'gc>, P: 'static> Trace<'gc> for Erased<X, P> {
         .with_field::<Self, _>(std::mem::offset_of!(Self, 0.extra), |this| &raw const this.0.extra);
 
     fn trace<V: Visitor>(&self, visitor: &mut V) {
+        visitor.note(Finding::Name(if X::HAS_EDGES { &"(weak entry)" } else { &"(weak edge)" }));
         visitor.field("target");
         // SAFETY: every referent is listed, and only a reachable one is traced.
         unsafe { self.0.cell.trace(visitor) };

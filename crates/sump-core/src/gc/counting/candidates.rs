@@ -6,26 +6,19 @@
 
 use foldhash::HashSet;
 
-use crate::object::{Flags, Inspector, Object, Tally};
+use crate::object::{Finding, Flags, Inspector, Object, Tally};
 
 const CLASSIFIED: Flags = Flags::ACYCLIC.and(Flags::MAY_CYCLE);
 
+#[derive(Default)]
 pub(super) struct Candidates {
     objects: HashSet<Object>,
-    inspector: Inspector,
+    targets: Vec<Object>,
     /// The objects being classified, each with whether its targets have been.
     unclassified: Vec<(Object, bool)>,
 }
 
 impl Candidates {
-    pub fn new() -> Self {
-        Candidates {
-            objects: HashSet::default(),
-            inspector: Inspector::new(),
-            unclassified: vec![],
-        }
-    }
-
     pub fn len(&self) -> usize {
         self.objects.len()
     }
@@ -90,20 +83,39 @@ impl Candidates {
                 if object.tally().is(CLASSIFIED) {
                     continue;
                 }
-                let Some(edges) = self.inspector.fixed_edges_of(object) else {
+                let Some(edges) = fixed_targets(object, &mut self.targets) else {
                     object.update_tally(|tally| tally.with(Flags::MAY_CYCLE));
                     continue;
                 };
                 if has_classified_targets {
-                    let may_cycle =
-                        edges.iter().any(|edge| edge.target.tally().is(Flags::MAY_CYCLE));
+                    let may_cycle = edges.iter().any(|target| target.tally().is(Flags::MAY_CYCLE));
                     let class = if may_cycle { Flags::MAY_CYCLE } else { Flags::ACYCLIC };
                     object.update_tally(|tally| tally.with(class));
                 } else {
                     self.unclassified.push((object, true));
-                    self.unclassified.extend(edges.iter().map(|edge| (edge.target, false)));
+                    self.unclassified.extend(edges.iter().map(|&target| (target, false)));
                 }
             }
         }
     }
+}
+
+/// The targets of an object's strong edges, unless it has one that can change.
+unsafe fn fixed_targets(object: Object, targets: &mut Vec<Object>) -> Option<&[Object]> {
+    targets.clear();
+    let mut has_cell = false;
+    let report = |_, finding: Finding<'_>| match finding {
+        Finding::Edge(target) => targets.push(target),
+        Finding::Cell => has_cell = true,
+        _ => {}
+    };
+    // SAFETY: as for `consider`. A weak cell has a member, or no strong edge.
+    unsafe {
+        match object.header().descriptor().edge_words() {
+            Some((0, _)) => {}
+            Some((_, 1..)) => return None,
+            _ => Inspector::inspect(object, false, report),
+        }
+    }
+    (!has_cell).then_some(targets)
 }

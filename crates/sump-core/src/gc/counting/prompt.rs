@@ -39,7 +39,7 @@ impl PromptCounts {
         PromptCounts {
             counts: Counts::new(Ceiling::Overflows, freed),
             watchers: Watchers::default(),
-            candidates: (cycles == Cycles::AreTried).then(Candidates::new),
+            candidates: (cycles == Cycles::AreTried).then(Candidates::default),
         }
     }
 

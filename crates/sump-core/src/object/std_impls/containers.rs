@@ -30,7 +30,7 @@ macro_rules! container {
 
             #[inline]
             fn trace<V: Visitor>(&self, $visitor: &mut V) {
-                if Self::HAS_EDGES {
+                if $visitor.looks_into::<Self>() {
                     let $this = self;
                     $trace
                 }
@@ -180,7 +180,7 @@ unsafe impl<'gc, T: ?Sized + Trace<'gc>> Trace<'gc> for Box<T> {
 
     #[inline]
     fn trace<V: Visitor>(&self, visitor: &mut V) {
-        if T::HAS_EDGES {
+        if visitor.looks_into::<T>() {
             T::trace(self, visitor);
         }
     }

@@ -211,6 +211,11 @@ unsafe impl<'gc, T: Trace<'gc>> Guarded<'gc> for Cards<T> {
     type Contents = T;
 
     #[inline(always)]
+    fn name_part<V: Visitor>(card: usize, offset: usize, visitor: &mut V) {
+        visitor.element(card * Buffer::<T>::CARD + offset);
+    }
+
+    #[inline(always)]
     unsafe fn parts<'a>(base: NonNull<u8>, card: usize) -> (&'a CellState, *mut [T]) {
         // SAFETY: the base is a buffer that has this card.
         unsafe {
@@ -251,8 +256,15 @@ unsafe impl<'gc, T: Trace<'gc>> Shape for Cards<T> {
     }
 
     unsafe fn trace<V: Visitor>(object: Object, visitor: &mut V) {
-        // SAFETY: the object is a live buffer.
-        unsafe { visitor.pieces::<Self>(object.value(), Self::count(object.length())) }
+        // SAFETY: the object is a live buffer. One with no edges has no cards, and only a visitor
+        // on its heap's thread looks into that.
+        unsafe {
+            if !<Self as Guarded>::TRACED && visitor.is_thorough() {
+                let buffer = Self::buffer(object.value());
+                visitor.slice(std::slice::from_raw_parts(buffer.element(0), buffer.len()));
+            }
+            visitor.pieces::<Self>(object.value(), Self::count(object.length()))
+        }
     }
 
     unsafe fn trace_mut<V: VisitorMut>(object: Object, visitor: &mut V) {

@@ -4,12 +4,18 @@ use std::cell::Cell;
 use std::fmt;
 use std::marker::PhantomData;
 
+use sump_core::gc::RootKind;
+
 use super::{Buffer, GcVec, out_of_bounds};
 use crate::heap::OrPanic;
 use crate::{AllocError, Gc, Mutator, Rebrand, Root, Rootable, Trace};
 
-/// The values, and whether a guard is open.
-type Storage<'gc, T> = (GcVec<'gc, T>, Cell<bool>);
+/// A private type, so that a walk over the heap cannot give the program a second way to the values.
+#[derive(Trace)]
+struct StackValues<'gc, T> {
+    values: GcVec<'gc, T>,
+    is_open: Cell<bool>,
+}
 
 /// A growable stack that is a root, so that an interpreter can leave `mutate` at any call depth.
 ///
@@ -25,7 +31,7 @@ type Storage<'gc, T> = (GcVec<'gc, T>, Cell<bool>);
 /// heap.collect();
 /// heap.mutate(|m| assert_eq!(&*values.open(m).pop().unwrap(), "kept"));
 /// ```
-pub struct RootStack<T>(Root<Storage<'static, T>>);
+pub struct RootStack<T>(Root<StackValues<'static, T>>);
 
 impl<'gc> Mutator<'gc> {
     /// Makes an empty [`RootStack`] of `T`.
@@ -42,9 +48,10 @@ impl<'gc> Mutator<'gc> {
     where
         T: Copy + Trace<'gc> + Rootable<Rooted: Sized>,
     {
-        let storage = self.try_alloc::<Storage<T>>(Default::default())?;
+        let storage =
+            self.try_alloc(StackValues::<T> { values: GcVec::new(), is_open: Cell::new(false) })?;
         // SAFETY: the table is this heap's, and the types differ only in their brands.
-        Ok(RootStack(unsafe { Root::new(&self.state().roots, storage) }))
+        Ok(RootStack(unsafe { Root::new(&self.state().roots, storage) }.of_kind(RootKind::Stack)))
     }
 }
 
@@ -61,9 +68,12 @@ impl<T> RootStack<T> {
         T: Rebrand<'gc, Branded: Copy + Trace<'gc>>,
     {
         // SAFETY: the types differ only in their brands.
-        let storage: Gc<'gc, Storage<'gc, T::Branded>> = unsafe { self.0.get_as(m) };
-        assert!(!storage.1.replace(true), "a `RootStack` is already open; drop the guard first");
-        let (base, len) = (storage.0.elements().cast(), storage.0.len());
+        let storage: Gc<'gc, StackValues<'gc, T::Branded>> = unsafe { self.0.get_as(m) };
+        assert!(
+            !storage.is_open.replace(true),
+            "a `RootStack` is already open; drop the guard first"
+        );
+        let (base, len) = (storage.values.elements().cast(), storage.values.len());
         Stack { m, storage, base, len, floor: len, ceiling: len, root: PhantomData }
     }
 }
@@ -74,13 +84,13 @@ impl<T> fmt::Debug for RootStack<T> {
     }
 }
 
-crate::macros::trace_as_leaf!(RootStack<T>);
+crate::macros::trace_as_leaf!(RootStack<T>, |stack| stack.0.finding());
 
 /// An open [`RootStack`]. A push or a pop is a comparison and a move, so keep this in a local
 /// variable for a whole dispatch loop.
 pub struct Stack<'a, 'gc, T> {
     m: Mutator<'gc>,
-    storage: Gc<'gc, Storage<'gc, T>>,
+    storage: Gc<'gc, StackValues<'gc, T>>,
     base: *mut T,
     /// The vector learns this when the guard drops. Until then its own length covers values that
     /// are stale but valid, so a forgotten guard does no harm.
@@ -213,8 +223,13 @@ impl<'gc, T: Copy + Trace<'gc>> Stack<'_, 'gc, T> {
 
     /// Runs the barrier for the existing elements `from..to`, and returns where their cards start.
     #[cold]
-    fn lower(m: Mutator<'gc>, storage: Gc<'gc, Storage<'gc, T>>, from: usize, to: usize) -> usize {
-        if let Some(buffer) = storage.0.buffer() {
+    fn lower(
+        m: Mutator<'gc>,
+        storage: Gc<'gc, StackValues<'gc, T>>,
+        from: usize,
+        to: usize,
+    ) -> usize {
+        if let Some(buffer) = storage.values.buffer() {
             // SAFETY: the elements exist.
             unsafe { buffer.before_writes(m, from..to) };
         }
@@ -225,14 +240,14 @@ impl<'gc, T: Copy + Trace<'gc>> Stack<'_, 'gc, T> {
     #[cold]
     fn raise(
         m: Mutator<'gc>,
-        storage: Gc<'gc, Storage<'gc, T>>,
+        storage: Gc<'gc, StackValues<'gc, T>>,
         len: usize,
     ) -> Result<(*mut T, usize), AllocError> {
-        if let Some(buffer) = storage.0.buffer() {
+        if let Some(buffer) = storage.values.buffer() {
             // SAFETY: the guard has initialised this many.
             unsafe { buffer.set_len(len) };
         }
-        let buffer = storage.0.with_room(m, 1)?;
+        let buffer = storage.values.with_room(m, 1)?;
         // SAFETY: there is room for this element.
         unsafe { buffer.before_write(m, len) };
         let card_end = (len - len % Buffer::<T>::CARD).saturating_add(Buffer::<T>::CARD);
@@ -243,11 +258,11 @@ impl<'gc, T: Copy + Trace<'gc>> Stack<'_, 'gc, T> {
 impl<T> Drop for Stack<'_, '_, T> {
     #[inline(always)]
     fn drop(&mut self) {
-        if let Some(buffer) = self.storage.0.buffer() {
+        if let Some(buffer) = self.storage.values.buffer() {
             // SAFETY: the guard has initialised this many.
             unsafe { buffer.set_len(self.len) };
         }
-        self.storage.1.set(false);
+        self.storage.is_open.set(false);
     }
 }
 

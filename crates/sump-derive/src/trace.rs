@@ -50,7 +50,7 @@ pub fn implement(input: &Input) -> TokenStream {
             fn trace<__V: ::sump::Visitor>(&self, #visitor: &mut __V) {
                 #(#advice)*
                 #describe
-                ::sump::Visitor::parts(#visitor, |#visitor| #shared);
+                #shared
             }
 
             #[inline]
@@ -111,6 +111,10 @@ impl Method<'_> {
                 Access::Exclusive => quote_spanned!(value.span()=> #member: ref mut #value),
             });
             statements.push(self.statement(variant, field, &value));
+        }
+        if let (Access::Shared, visitor) = (self.access, self.visitor) {
+            statements.insert(0, quote!(::sump::Visitor::enter(#visitor);));
+            statements.push(quote!(::sump::Visitor::leave(#visitor);));
         }
         quote!(Self #(::#name)* { #(#patterns),* } => { #(#statements)* })
     }

@@ -78,4 +78,5 @@ pub mod __private {
 #[doc = include_str!("../../../docs/pauses.md")]
 #[doc = include_str!("../../../docs/runtimes.md")]
 #[doc = include_str!("../../../docs/realms.md")]
+#[doc = include_str!("../../../docs/snapshots.md")]
 struct Docs;

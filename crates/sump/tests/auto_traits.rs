@@ -38,6 +38,7 @@ macro_rules! assert_threading {
 #[test]
 fn a_heap_and_whatever_points_into_it_stay_on_their_thread() {
     assert_threading!(send: false, sync: false, Heap, Mutator<'_>, Root<u8>);
+    assert_threading!(send: false, sync: false, sump::AnyGc<'_>, sump::LiveObjects<'_>);
     assert_threading!(send: false, sync: false, Gc<'_, u8>, Member<'_, u8>, GcVec<'_, u8>);
     assert_threading!(send: false, sync: false, GcCell<Gc<'_, u8>>, GcRefCell<Gc<'_, u8>>);
     assert_threading!(send: false, sync: false, GcMap<'_, u8, u8>);

@@ -27,6 +27,8 @@ const HAS_LENGTH: usize = 4;
 const HASHED: usize = 8;
 /// And the object has moved since.
 const HAS_HASH: usize = 16;
+/// It has been in a heap snapshot.
+const PROFILED: usize = 32;
 const FLAGS: usize = align_of::<Descriptor>() - 1;
 
 /// The byte that stress mode writes over freed memory. As a header it reads as forwarded.
@@ -202,6 +204,29 @@ impl Object {
             // The hash word has room for 63 bits, which this spreads over all 64.
             stored.unwrap_or_else(|| self.address_hash()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         }
+    }
+
+    /// Whether an earlier heap snapshot has had the object. A new object in a dead one's place may
+    /// have that one's hash, and only this tells them apart.
+    ///
+    /// # Safety
+    ///
+    /// As for [`identity_hash`](Self::identity_hash).
+    #[inline]
+    pub unsafe fn is_profiled(self) -> bool {
+        // SAFETY: the caller's promise.
+        unsafe { self.header() }.has(PROFILED)
+    }
+
+    /// Notes that a heap snapshot has the object.
+    ///
+    /// # Safety
+    ///
+    /// As for [`identity_hash`](Self::identity_hash).
+    #[inline]
+    pub unsafe fn set_profiled(self) {
+        // SAFETY: the caller's promise. Other threads only read the header.
+        unsafe { self.set_header(self.header().0.map_addr(|address| address | PROFILED)) }
     }
 
     /// A nursery reuses its addresses, so the number of times that they have been used is mixed in.

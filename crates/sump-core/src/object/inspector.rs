@@ -52,8 +52,8 @@ pub struct Inspector<'a> {
     report: &'a mut dyn FnMut(Label, Finding<'_>),
     is_thorough: bool,
     label: Label,
-    /// Inside a part that has a label, the labels of its own parts are ignored.
-    is_nested: bool,
+    /// How deep it is inside the part that has the label, whose own parts' names are ignored.
+    depth: usize,
 }
 
 impl Inspector<'_> {
@@ -69,7 +69,7 @@ impl Inspector<'_> {
         mut report: impl FnMut(Label, Finding<'_>),
     ) {
         let mut inspector =
-            Inspector { report: &mut report, is_thorough, label: Label::Whole, is_nested: false };
+            Inspector { report: &mut report, is_thorough, label: Label::Whole, depth: 0 };
         // SAFETY: the caller's promise.
         unsafe { (object.header().descriptor().inspect)(object, &mut inspector) };
     }
@@ -84,24 +84,29 @@ impl Inspector<'_> {
 unsafe impl Visitor for Inspector<'_> {
     #[inline]
     fn field(&mut self, name: &'static str) {
-        if !self.is_nested {
+        if self.depth == 0 {
             self.label = Label::Field(name);
         }
     }
 
     #[inline]
     fn element(&mut self, index: usize) {
-        if !self.is_nested {
+        if self.depth == 0 {
             self.label = Label::Element(index);
         }
     }
 
     #[inline]
-    fn parts(&mut self, parts: impl FnOnce(&mut Self)) {
-        let outer = (self.label, self.is_nested);
-        self.is_nested = self.label != Label::Whole;
-        parts(self);
-        (self.label, self.is_nested) = outer;
+    fn enter(&mut self) {
+        self.depth += usize::from(self.label != Label::Whole);
+    }
+
+    #[inline]
+    fn leave(&mut self) {
+        match self.depth.checked_sub(1) {
+            Some(depth) => self.depth = depth,
+            None => self.label = Label::Whole,
+        }
     }
 
     #[inline]
@@ -195,7 +200,7 @@ impl Description<'_> {
             report: &mut report,
             is_thorough: true,
             label,
-            is_nested: true,
+            depth: 1,
         });
     }
 }

@@ -54,12 +54,15 @@ pub unsafe trait Visitor: Sized {
     #[inline(always)]
     fn element(&mut self, _index: usize) {}
 
-    /// Reports a value whose `parts` have names of their own.
+    /// Starts a value whose parts have names of their own.
     #[doc(hidden)]
     #[inline(always)]
-    fn parts(&mut self, parts: impl FnOnce(&mut Self)) {
-        parts(self);
-    }
+    fn enter(&mut self) {}
+
+    /// Ends it.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn leave(&mut self) {}
 
     /// Reports an edge to a live object.
     #[doc(hidden)]
@@ -158,13 +161,13 @@ impl<'gc, T: Trace<'gc>> Pieces for Elements<T> {
 
     #[inline]
     unsafe fn trace<V: Visitor>(base: NonNull<u8>, range: Range<usize>, visitor: &mut V) {
-        visitor.parts(|visitor| {
-            for index in range {
-                visitor.element(index);
-                // SAFETY: the slice has this element.
-                T::trace(unsafe { base.cast::<T>().add(index).as_ref() }, visitor);
-            }
-        });
+        visitor.enter();
+        for index in range {
+            visitor.element(index);
+            // SAFETY: the slice has this element.
+            T::trace(unsafe { base.cast::<T>().add(index).as_ref() }, visitor);
+        }
+        visitor.leave();
     }
 
     #[inline]

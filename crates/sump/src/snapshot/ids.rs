@@ -45,9 +45,10 @@ impl IdTable {
 
     /// Gives a node the id that it had in `previous`, or a new one. Ids are odd, as in V8.
     #[inline]
-    pub fn assign(&mut self, hash: u64, previous: &mut IdTable) -> io::Result<u32> {
-        let known =
-            previous.find(hash).map(|at| std::mem::replace(&mut previous.entries[at].id, CLAIMED));
+    pub fn assign(&mut self, hash: u64, previous: Option<&mut IdTable>) -> io::Result<u32> {
+        let known = previous.and_then(|previous| {
+            previous.find(hash).map(|at| std::mem::replace(&mut previous.entries[at].id, CLAIMED))
+        });
         let id = match known {
             Some(id) => id,
             None => {

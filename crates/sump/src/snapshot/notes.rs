@@ -29,6 +29,8 @@ pub(super) struct Owned {
     pub bytes: usize,
     /// Stands for an identity hash.
     pub hash: u64,
+    /// Whether an earlier snapshot has had its owner.
+    pub may_be_known: bool,
 }
 
 #[derive(Default)]
@@ -87,13 +89,15 @@ impl Notes {
                 note.owned =
                     if note.owned.is_empty() { index } else { note.owned.start }..index + 1;
                 // SAFETY: as for `take`.
-                let owner = unsafe { object.identity_hash() };
+                let (owner, may_be_known) =
+                    unsafe { (object.identity_hash(), object.is_profiled()) };
                 let hash = FixedState::default().hash_one((owner, note.owned.len()));
                 self.owned.push(Owned {
                     name: names.of(&name),
                     edge: names.of(&edge),
                     bytes,
                     hash,
+                    may_be_known,
                 });
             }
             _ => {}

@@ -81,7 +81,7 @@ impl Writer<'_> {
 
         json.row([SYNTHETIC, names.of(""), ROOT_ID, 0, clamp(graph.groups.len()), 0, 0]);
         for group in &graph.groups {
-            let id = ids.assign(FixedState::default().hash_one(&group.name), previous)?;
+            let id = ids.assign(FixedState::default().hash_one(&group.name), Some(previous))?;
             json.row([SYNTHETIC, names.of(&group.name), id, 0, clamp(group.targets.len()), 0, 0]);
         }
         let mut ahead = graph.objects.iter().skip(LOOKAHEAD);
@@ -99,21 +99,16 @@ impl Writer<'_> {
                     note.and_then(|note| note.is_detached).map_or(0, |it| 1 + u32::from(it));
                 // DevTools shows detachedness, and passes it on, only for native nodes.
                 let kind = if detachedness == 0 { OBJECT } else { NATIVE };
+                let previous = object.is_profiled().then_some(&mut *previous);
                 let id = ids.assign(object.identity_hash(), previous)?;
+                object.set_profiled();
                 let (size, edges) = (clamp(object.allocated_bytes()), clamp(count_edges(object)));
                 json.row([kind, name, id, size, edges, 0, detachedness]);
             }
         }
         for owned in &graph.notes.owned {
-            json.row([
-                NATIVE,
-                owned.name,
-                ids.assign(owned.hash, previous)?,
-                clamp(owned.bytes),
-                0,
-                0,
-                0,
-            ]);
+            let id = ids.assign(owned.hash, owned.may_be_known.then_some(&mut *previous))?;
+            json.row([NATIVE, owned.name, id, clamp(owned.bytes), 0, 0, 0]);
         }
         json.check()
     }

@@ -106,7 +106,8 @@ impl PromptCounts {
                     candidates.iter_mut().for_each(|buffer| buffer.consider(object, tally));
                     true
                 };
-                // With no weak cells nothing is revived, and short rounds stay in the cache.
+                // With no weak cells nothing is revived, and short rounds stay in the cache. Nor is
+                // a bereaved entry waiting: its table would be alive, and a table is watched.
                 if watchers.is_empty() {
                     counts.decrement::<true>(&mut Steps::new(ROUND), spares);
                 } else {

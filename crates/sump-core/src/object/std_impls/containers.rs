@@ -180,7 +180,7 @@ unsafe impl<'gc, T: ?Sized + Trace<'gc>> Trace<'gc> for Box<T> {
 
     #[inline]
     fn trace<V: Visitor>(&self, visitor: &mut V) {
-        if visitor.looks_into::<T>() {
+        if visitor.looks_into::<Self>() {
             T::trace(self, visitor);
         }
     }

@@ -81,9 +81,8 @@ impl Backup {
     }
 
     /// Notes a request for a trace, which may have to wait for the counts.
-    pub fn hear(&mut self, cx: &Context<'_>, request: Request, epoch: usize) {
-        let is_stressed = cx.settings.stress && epoch % 4 == 2;
-        if self.is_idle() && (is_stressed || matches!(request, Request::Start | Request::Step(_))) {
+    pub fn ask(&mut self, request: Request) {
+        if self.is_idle() {
             self.asked_by = Some(request);
         }
     }

@@ -37,7 +37,7 @@ pub(super) const FAMILY: Family = Family {
             sizer: NurserySizer::new(settings.steps_a_pause()),
             uses_eden: true,
             uncounted_bytes: 0,
-            epochs: 0,
+            safepoints: 0,
         })
     },
 };
@@ -51,20 +51,38 @@ struct Lxr {
     uses_eden: bool,
     /// What earlier calls have added to an epoch whose increments are not finished.
     uncounted_bytes: usize,
-    epochs: usize,
+    safepoints: usize,
+}
+
+/// What stress mode forces, in turn, so that a short test meets every path.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stress {
+    Nothing,
+    Trace,
+    TinySlice,
+    OtherBirthplace,
 }
 
 impl Lxr {
-    /// The slice for counting at this safepoint. Under stress some are tiny.
+    fn stress(&self, settings: &Settings) -> Stress {
+        match self.safepoints % 8 {
+            _ if !settings.stress => Stress::Nothing,
+            2 | 6 => Stress::Trace,
+            5 => Stress::TinySlice,
+            0 | 4 => Stress::OtherBirthplace,
+            _ => Stress::Nothing,
+        }
+    }
+
+    /// The slice for counting at this safepoint.
     fn slice(&self, cx: &Context<'_>, request: Request) -> Slice {
         let bytes = self.counts.bytes() + self.uncounted_bytes;
         match request {
             _ if self.backup.cannot_wait(bytes.saturating_add(cx.external_bytes())) => Slice::WHOLE,
-            Request::Due if cx.settings.stress && self.epochs % 8 == 5 => Slice::new(64, None),
-            Request::Due | Request::Idle(_) if !cx.settings.stress => {
+            Request::Due if self.stress(cx.settings) == Stress::TinySlice => Slice::new(64, None),
+            Request::Due | Request::Idle(_) | Request::Start if !cx.settings.stress => {
                 Slice::new(usize::MAX, cx.deadline)
             }
-            Request::Start if !cx.settings.stress => Slice::new(usize::MAX, cx.deadline),
             _ => Slice::WHOLE,
         }
     }
@@ -155,8 +173,11 @@ impl Algorithm for Lxr {
     }
 
     unsafe fn collect(&mut self, cx: &mut Context<'_>, request: Request) -> Outcome {
-        self.epochs += 1;
-        self.backup.hear(cx, request, self.epochs);
+        self.safepoints += 1;
+        let stress = self.stress(cx.settings);
+        if stress == Stress::Trace || matches!(request, Request::Start | Request::Step(_)) {
+            self.backup.ask(request);
+        }
         // SAFETY: the caller's promise. Decrements and the trace wait for the end of the epoch.
         let event = unsafe {
             if !self.end_epoch(cx, request) {
@@ -172,8 +193,7 @@ impl Algorithm for Lxr {
         };
         cx.count_updates(&mut self.counts);
 
-        self.uses_eden ^=
-            cx.settings.stress && self.uncounted_bytes == 0 && self.epochs.is_multiple_of(4);
+        self.uses_eden ^= stress == Stress::OtherBirthplace && self.uncounted_bytes == 0;
         if !self.uses_eden {
             *cx.buffer = std::mem::take(&mut self.counts.buffer);
         }

@@ -14,7 +14,7 @@ unsafe impl<'gc> Trace<'gc> for Forgetful<'gc> {
     const HAS_EDGES: bool = true;
 
     fn trace<V: Visitor>(&self, visitor: &mut V) {
-        if std::any::type_name::<V>().ends_with("Inspector") {
+        if std::any::type_name::<V>().contains("Inspector") {
             visitor.field("child");
             self.child.trace(visitor);
         }

@@ -196,12 +196,7 @@ impl Description<'_> {
             }
         };
         let label = if self.label == Label::Whole { Label::Field(field) } else { self.label };
-        value.trace(&mut Inspector {
-            report: &mut report,
-            is_thorough: true,
-            label,
-            depth: 1,
-        });
+        value.trace(&mut Inspector { report: &mut report, is_thorough: true, label, depth: 1 });
     }
 }
 

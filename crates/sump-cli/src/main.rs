@@ -4,9 +4,11 @@
 compile_error!("the `sump` command needs Unix's process groups; the `sump` library does not");
 
 mod compare;
+mod inspect;
 mod log;
 mod process;
 mod quantity;
+mod snapshot;
 mod terminal;
 mod usage;
 mod utilisation;
@@ -16,11 +18,12 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-/// Measure a workload or your own program under each of sump's collectors
+/// Measure a program under each of sump's collectors, or look into a heap snapshot
 #[derive(Parser)]
 #[command(name = "sump", version, arg_required_else_help = true)]
 enum Command {
     Compare(compare::Options),
+    Inspect(inspect::Options),
     #[command(hide = true)]
     Worker(workload::Worker),
 }
@@ -28,6 +31,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Command::try_parse() {
         Ok(Command::Compare(options)) => compare::main(&options),
+        Ok(Command::Inspect(options)) => inspect::main(&options).map(|()| ExitCode::SUCCESS),
         Ok(Command::Worker(worker)) => worker.main().map(|()| ExitCode::SUCCESS),
         Err(error) => return usage::report(error, &Command::command()),
     };

@@ -4,18 +4,36 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 
 use anyhow::{Context, Result};
+use serde::Serialize;
 
 /// Spells out the characters that would move the cursor, start an escape or reorder the line.
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
-        if c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+        if drives_terminal(c) {
             shown.extend(c.escape_default());
         } else {
             shown.push(c);
         }
     }
     shown
+}
+
+/// Indented JSON in which those characters are escapes too. JSON itself asks that only of some.
+pub fn json(value: &impl Serialize) -> Result<String> {
+    let mut shown = String::new();
+    for c in serde_json::to_string_pretty(value)?.chars() {
+        if drives_terminal(c) && c != '\n' {
+            shown += &format!("\\u{:04x}", u32::from(c));
+        } else {
+            shown.push(c);
+        }
+    }
+    Ok(shown)
+}
+
+fn drives_terminal(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// Writes to standard output. A reader that has gone is no error.

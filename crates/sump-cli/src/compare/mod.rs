@@ -39,7 +39,7 @@ pub fn main(options: &Options) -> Result<ExitCode> {
     let mismatch = if options.no_checksum { None } else { report.compare_checksums() };
 
     if options.json {
-        terminal::print(&(serde_json::to_string_pretty(&report)? + "\n"))?;
+        terminal::print(&(terminal::json(&report)? + "\n"))?;
     } else {
         terminal::print(&tables::render(&subject, &report))?;
     }

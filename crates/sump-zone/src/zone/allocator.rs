@@ -5,7 +5,7 @@ use core::ptr::NonNull;
 
 use allocator_api2::alloc::{AllocError, Allocator};
 
-use super::{GRAIN, Zone};
+use super::{Zone, whole_grains};
 
 impl Zone {
     /// Changes a block's size where it is, if it is the last one and there is room.
@@ -15,12 +15,11 @@ impl Zone {
     /// The block is this zone's, and has `old` bytes. Those past `new` are not used again.
     #[inline]
     unsafe fn resize_last(&self, block: NonNull<u8>, old: usize, new: usize) -> bool {
-        let (old, new, cursor) =
-            (old.next_multiple_of(GRAIN), new.next_multiple_of(GRAIN), self.cursor.get());
+        let (old, new, cursor) = (whole_grains(old), whole_grains(new), self.cursor.get());
         // An empty block may have any address. Any other that ends at the cursor is in the same
         // segment, because a segment starts with its header.
         let is_last = old > 0 && block.addr().get() + old == cursor.addr().get();
-        let fits = is_last && new <= old + self.available();
+        let fits = is_last && new <= self.end.get() - block.addr().get();
         if fits {
             // SAFETY: the block and the free bytes after it are in the cursor's segment.
             self.cursor.set(unsafe { cursor.sub(old).add(new) });

@@ -23,6 +23,12 @@ use crate::error::OrPanic;
 /// Every size is rounded up to this, so the cursor needs no aligning for most types.
 const GRAIN: usize = 8;
 
+/// Rounds up a layout's size, in fewer instructions than `next_multiple_of` takes.
+#[inline(always)]
+fn whole_grains(size: usize) -> usize {
+    (size + GRAIN - 1) & !(GRAIN - 1)
+}
+
 /// Memory that is allocated by bumping a pointer, and freed all at once.
 ///
 /// **No destructor runs** for what [`alloc`](Self::alloc) and its like are given, so a `String` or
@@ -139,7 +145,7 @@ impl Zone {
             return None;
         }
         // The padding and the free bytes are whole grains, so the rounded size fits too.
-        let bytes = padding + ((layout.size() + GRAIN - 1) & !(GRAIN - 1));
+        let bytes = padding + whole_grains(layout.size());
         // SAFETY: these bytes are free.
         unsafe {
             self.cursor.set(cursor.add(bytes));

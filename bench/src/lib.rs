@@ -4,6 +4,7 @@
 
 mod dom_rc;
 mod probes;
+mod zones;
 
 use std::process::ExitCode;
 
@@ -49,6 +50,7 @@ fn entries() -> Vec<Entry> {
             entries.push(Entry::new(name, collector.name(), move || measure(workload, collector)));
         }
     }
+    entries.extend(zones::entries());
     entries
 }
 

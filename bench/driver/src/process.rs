@@ -101,14 +101,17 @@ fn count(counter: Counter, line: &[PathBuf]) -> Result<f64> {
 struct Finished {
     output: String,
     seconds: f64,
+    /// In all its threads, and in the kernel.
+    cpu_seconds: f64,
     peak_rss: f64,
 }
 
 impl Finished {
     /// The figures of a worker, which times itself.
     fn reported(self) -> Result<Sample> {
-        let mut sample =
-            Sample { checksum: None, figures: [("peak_rss".into(), self.peak_rss)].into() };
+        let figures =
+            [("cpu_seconds".into(), self.cpu_seconds), ("peak_rss".into(), self.peak_rss)];
+        let mut sample = Sample { checksum: None, figures: figures.into() };
         for (name, value) in pairs(&self.output) {
             if name == "checksum" {
                 sample.checksum = Some(value.parse()?);
@@ -191,7 +194,9 @@ fn finish(mut command: Command) -> Result<Finished> {
     }
     ensure!(status.success(), "failed with {status}");
     let output = String::from_utf8_lossy(&output).into_owned();
-    Ok(Finished { output, seconds, peak_rss: usage.ru_maxrss as f64 * RSS_UNIT })
+    let in_seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
+    let cpu_seconds = in_seconds(usage.ru_utime) + in_seconds(usage.ru_stime);
+    Ok(Finished { output, seconds, cpu_seconds, peak_rss: usage.ru_maxrss as f64 * RSS_UNIT })
 }
 
 /// Like `Child::wait`, but also returns the resources that the child used.

@@ -9,6 +9,7 @@ mod pauses;
 mod runtimes;
 mod scale;
 mod throughput;
+mod zones;
 
 use std::iter;
 
@@ -34,6 +35,7 @@ const TOPICS: &[Topic] = &[
     ("The price of short pauses", pauses::prices),
     ("Counting", counting::all),
     ("Actors", actors::all),
+    ("Zones and arenas", zones::all),
 ];
 
 pub fn all(catalogue: &Catalogue) -> Vec<Target> {

@@ -79,4 +79,5 @@ pub mod __private {
 #[doc = include_str!("../../../docs/runtimes.md")]
 #[doc = include_str!("../../../docs/realms.md")]
 #[doc = include_str!("../../../docs/snapshots.md")]
+#[doc = include_str!("../../../docs/zones.md")]
 struct Docs;

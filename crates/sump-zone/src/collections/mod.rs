@@ -26,14 +26,21 @@ pub mod hash_map;
 pub mod hash_set;
 mod hasher;
 mod macros;
+pub mod ordered_map;
+pub mod ordered_set;
 mod string;
+mod tree;
 pub mod vec;
+pub mod vec_deque;
 
 pub use hash_map::HashMap;
 pub use hash_set::HashSet;
 pub use hasher::{DefaultHashBuilder, DefaultHasher};
+pub use ordered_map::OrderedMap;
+pub use ordered_set::OrderedSet;
 pub use string::String;
 pub use vec::Vec;
+pub use vec_deque::VecDeque;
 
 /// Every constructor evaluates this in a `const` block.
 #[track_caller]

@@ -18,6 +18,7 @@ Examples:
   sump compare                          when does dropped memory come back?
   sump compare dom page.html            a real page, edited hard
   sump compare lox script.lox           an interpreter running a script
+  sump compare replay app.heapsnapshot  the shape of your own heap
   sump compare cache --collectors generational,mark-sweep --json
   sump compare -- ./my-program arg      any program built on sump, unchanged";
 
@@ -29,7 +30,7 @@ pub struct Options {
     #[arg(conflicts_with = "program", ignore_case = true)]
     pub workload: Option<Workload>,
 
-    /// The HTML page for `dom`, or the script for `lox` [default: a built-in one]
+    /// The snapshot for `replay`; the page for `dom` or script for `lox` [default: a built-in one]
     pub file: Option<PathBuf>,
 
     /// The collectors to compare, separated by commas [default: all]

@@ -13,7 +13,9 @@ use sump::Collector;
 
 use super::Options;
 use super::environment::Environment;
-use crate::workload::{Workload, brief};
+use crate::quantity::mebibytes;
+use crate::snapshot::Snapshot;
+use crate::workload::{Workload, brief, replay};
 
 pub enum Subject {
     Workload { workload: Workload, text: Option<Text> },
@@ -27,8 +29,11 @@ impl Subject {
             return Ok(Self::Program { words: options.program.clone(), input: Input::of_stdin() });
         }
         let workload = options.workload.unwrap_or_default();
-        let prepare =
-            |file| Text::prepare(workload, file, options.encoding.as_deref(), environment);
+        ensure!(
+            workload != Workload::Replay || options.file.is_some(),
+            "`replay` needs a file: sump compare replay FILE.heapsnapshot"
+        );
+        let prepare = |file| Text::prepare(workload, file, options, environment);
         let text = options.file.as_deref().map(prepare).transpose()?;
         Ok(Self::Workload { workload, text })
     }
@@ -77,7 +82,7 @@ impl fmt::Display for Subject {
     }
 }
 
-/// The user's page or script, read once: so it may be a pipe, and every run sees the same text.
+/// The user's file, read once: so it may be a pipe, and every run sees the same contents.
 pub struct Text {
     source: PathBuf,
     decoded: PathBuf,
@@ -87,18 +92,19 @@ impl Text {
     fn prepare(
         workload: Workload,
         source: &Path,
-        encoding: Option<&str>,
+        options: &Options,
         environment: &Environment,
     ) -> Result<Self> {
+        let encoding = options.encoding.as_deref();
         let unusable = || format!("cannot use {}", source.display());
-        let text = match workload {
+        let contents = match workload {
             Workload::Dom => {
                 let page = sump_dom::read_page(source, encoding)?;
                 let heap = environment.own_heap().collector(Collector::None).stress(false);
                 sump_dom::Parser::new()
                     .document(&mut heap.build()?, &page)
                     .with_context(unusable)?;
-                page
+                page.into_bytes()
             }
             Workload::Lox => {
                 ensure!(encoding.is_none(), "--encoding is for `dom`; a Lox script is in UTF-8");
@@ -106,14 +112,26 @@ impl Text {
                     .and_then(|script| sump_lox::Program::compile(&script).map(|_| script))
                     .map_err(brief)
                     .with_context(unusable)?
+                    .into_bytes()
+            }
+            Workload::Replay => {
+                ensure!(encoding.is_none(), "--encoding is for `dom`; a snapshot is in Unicode");
+                let snapshot = Snapshot::open(source)?;
+                let size = snapshot.nodes.total_size();
+                if let Some(limit) = options.limits().resident_bytes.filter(|&limit| size > limit) {
+                    let (size, limit) = (mebibytes(size), mebibytes(limit));
+                    bail!("{}: its objects take {size}, and --memory-limit is {limit}", unusable());
+                }
+                replay::plan::write(&snapshot).bytes().to_vec()
             }
             _ => bail!(
-                "`{workload}` takes no file, but got {}; only `dom` and `lox` do",
+                "`{workload}` takes no file, but got {}; only `dom`, `lox` and `replay` do",
                 source.display()
             ),
         };
         let decoded = environment.scratch_file("input");
-        fs::write(&decoded, text).with_context(|| format!("cannot write {}", decoded.display()))?;
+        fs::write(&decoded, contents)
+            .with_context(|| format!("cannot write {}", decoded.display()))?;
         Ok(Text { source: source.to_owned(), decoded })
     }
 }

@@ -1,6 +1,7 @@
 //! The built-in workloads, and the hidden `worker` command that runs one of them once.
 
 pub mod mainline;
+pub mod replay;
 
 use std::fmt;
 use std::fs;
@@ -33,6 +34,8 @@ pub enum Workload {
     Dom,
     /// Run a Lox script
     Lox,
+    /// Rebuild the graph of a heap snapshot, and renew it piece by piece
+    Replay,
 }
 
 impl Workload {
@@ -44,7 +47,7 @@ impl Workload {
             Self::Cache => Some(cache::CHECKSUM),
             Self::Splay => Some(splay::CHECKSUM),
             Self::Cycles => Some(cycles::CHECKSUM),
-            Self::Dom | Self::Lox => None,
+            Self::Dom | Self::Lox | Self::Replay => None,
         }
     }
 }
@@ -59,7 +62,7 @@ impl fmt::Display for Workload {
 #[derive(Args)]
 pub struct Worker {
     workload: Workload,
-    /// A page or a script, in UTF-8
+    /// A page or a script in UTF-8, or the plan of a replay
     file: Option<PathBuf>,
 }
 
@@ -75,10 +78,14 @@ pub struct WorkerReport {
 
 impl Worker {
     pub fn main(&self) -> Result<()> {
-        let text = self.file.as_ref().map(fs::read_to_string).transpose();
-        let text = text.context("cannot read the copy of the file")?;
-        let page = text.as_deref().unwrap_or(sump_dom::workload::DEFAULT_PAGE);
-        let script = text.as_deref().unwrap_or(sump_lox::workload::DEFAULT_SCRIPT);
+        let file = self.file.as_ref().map(fs::read).transpose();
+        let file = file.context("cannot read the copy of the file")?;
+        let (text, plan) = match (self.workload, file.as_deref()) {
+            (Workload::Replay, plan) => (None, plan.context("`replay` needs a plan")?),
+            (_, text) => (text.map(str::from_utf8).transpose()?, &[][..]),
+        };
+        let page = text.unwrap_or(sump_dom::workload::DEFAULT_PAGE);
+        let script = text.unwrap_or(sump_lox::workload::DEFAULT_SCRIPT);
 
         let started = Instant::now();
         let mut heap = Heap::builder().build()?;
@@ -93,11 +100,14 @@ impl Worker {
             Workload::Cycles => (cycles::run(&mut heap, &mut || {}), None),
             Workload::Dom => (sump_dom::workload::run(&mut heap, page)?, None),
             Workload::Lox => (sump_lox::workload::run(&mut heap, script).map_err(brief)?, None),
+            Workload::Replay => (replay::run(&mut heap, plan), None),
         };
         drop(heap);
         let seconds = started.elapsed().as_secs_f64();
 
-        let peak_rss_bytes = memory::peak_resident();
+        // The plan is resident from start to end, and is no part of the heap that it describes.
+        let peak_rss_bytes =
+            memory::peak_resident().map(|peak| peak.saturating_sub(plan.len() as u64));
         let report = WorkerReport { checksum, seconds, peak_rss_bytes, mainline };
         terminal::print(&(serde_json::to_string(&report)? + "\n"))
     }

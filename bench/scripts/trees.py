@@ -1,20 +1,22 @@
 """trees.lox, in Python."""
 
+from __future__ import annotations
+
 
 class Tree:
     __slots__ = ("left", "right")
 
-    def __init__(self, left, right):
+    def __init__(self, left: Tree | None, right: Tree | None) -> None:
         self.left = left
         self.right = right
 
-    def count(self):
-        if self.left is None:
+    def count(self) -> int:
+        if self.left is None or self.right is None:
             return 1
         return 1 + self.left.count() + self.right.count()
 
 
-def build(depth):
+def build(depth: int) -> Tree:
     if depth == 0:
         return Tree(None, None)
     return Tree(build(depth - 1), build(depth - 1))

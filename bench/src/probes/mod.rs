@@ -4,6 +4,7 @@ mod actors;
 mod counting;
 mod object_model;
 mod pauses;
+mod profiles;
 
 use std::error::Error;
 use std::hint::black_box;
@@ -35,6 +36,7 @@ const PROBES: &[(&str, Probe)] = &[
     ("scattered", pauses::scattered),
     ("free-beside-1000", counting::free_beside::<1_000>),
     ("free-beside-10m", counting::free_beside::<10_000_000>),
+    ("heap-snapshot", profiles::write),
     ("live-actors", actors::live),
     ("spawn", actors::spawn),
     ("send-1kib", actors::send::<{ 1 << 10 }>),

@@ -6,6 +6,7 @@
 mod actors;
 mod counting;
 mod pauses;
+mod profiles;
 mod runtimes;
 mod scale;
 mod throughput;
@@ -36,6 +37,7 @@ const TOPICS: &[Topic] = &[
     ("Counting", counting::all),
     ("Actors", actors::all),
     ("Zones and arenas", zones::all),
+    ("Heap snapshots", profiles::all),
 ];
 
 pub fn all(catalogue: &Catalogue) -> Vec<Target> {

@@ -2,7 +2,7 @@
 
 use core::alloc::Layout;
 use core::cell::Cell;
-use core::ptr::{self, NonNull};
+use core::ptr::NonNull;
 
 use super::Zone;
 use crate::ZoneError;
@@ -32,12 +32,17 @@ impl Destructors {
     pub unsafe fn run(&mut self) {
         let mut first_panic = None;
         while let Some(record) = self.0.get() {
-            // SAFETY: the caller's promise, and a record leaves the list before it is run.
+            // SAFETY: the caller's promise, and an object leaves the list before it is destroyed.
             unsafe {
                 let Record { next, first, len, destroy } = record.read();
-                self.0.set(next);
-                let panic = unwinding::catch(|| destroy(first, len));
-                first_panic = first_panic.or(panic);
+                if len <= 1 {
+                    self.0.set(next);
+                }
+                // One element at a time, since a second panic in a slice's destructor aborts.
+                if let Some(last) = len.checked_sub(1) {
+                    (*record.as_ptr()).len = last;
+                    first_panic = first_panic.or(unwinding::catch(|| destroy(first, last)));
+                }
             }
         }
         first_panic.into_iter().for_each(unwinding::resume);
@@ -77,10 +82,10 @@ mod unwinding {
 
 /// # Safety
 ///
-/// `first` is the start of `len` values of `T`, which are not used again.
-unsafe fn destroy<T>(first: NonNull<u8>, len: usize) {
+/// `first` is the start of values of `T`, and the one at `index` is not used again.
+unsafe fn destroy<T>(first: NonNull<u8>, index: usize) {
     // SAFETY: the caller's promise.
-    unsafe { ptr::slice_from_raw_parts_mut(first.cast::<T>().as_ptr(), len).drop_in_place() }
+    unsafe { first.cast::<T>().add(index).drop_in_place() }
 }
 
 impl Zone {

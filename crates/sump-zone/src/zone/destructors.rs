@@ -23,13 +23,13 @@ impl Destructors {
         Destructors(Cell::new(None))
     }
 
-    /// Destroys every object, the newest first, and then resumes the first panic.
+    /// Destroys every object, the newest first, and returns the first panic.
     ///
     /// # Safety
     ///
     /// The objects are not used again.
     #[inline]
-    pub unsafe fn run(&mut self) {
+    pub unsafe fn run(&mut self) -> FirstPanic {
         let mut first_panic = None;
         while let Some(record) = self.0.get() {
             // SAFETY: the caller's promise, and an object leaves the list before it is destroyed.
@@ -45,7 +45,18 @@ impl Destructors {
                 }
             }
         }
-        first_panic.into_iter().for_each(unwinding::resume);
+        FirstPanic(first_panic)
+    }
+}
+
+/// Waits until the zone is in order again.
+#[must_use]
+pub(super) struct FirstPanic(Option<unwinding::Panic>);
+
+impl FirstPanic {
+    #[inline]
+    pub fn resume(self) {
+        self.0.into_iter().for_each(unwinding::resume);
     }
 }
 
@@ -55,12 +66,14 @@ mod unwinding {
     use std::boxed::Box;
     use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-    pub fn catch(destructor: impl FnOnce()) -> Option<Box<dyn Any + Send>> {
+    pub type Panic = Box<dyn Any + Send>;
+
+    pub fn catch(destructor: impl FnOnce()) -> Option<Panic> {
         catch_unwind(AssertUnwindSafe(destructor)).err()
     }
 
     /// A second panic would abort a thread that is unwinding already.
-    pub fn resume(panic: Box<dyn Any + Send>) {
+    pub fn resume(panic: Panic) {
         if !std::thread::panicking() {
             resume_unwind(panic);
         }
@@ -70,14 +83,14 @@ mod unwinding {
 /// Without `std` a panic cannot be caught, so the other destructors wait for the next reset.
 #[cfg(not(feature = "std"))]
 mod unwinding {
-    use core::convert::Infallible;
+    pub type Panic = core::convert::Infallible;
 
-    pub fn catch(destructor: impl FnOnce()) -> Option<Infallible> {
+    pub fn catch(destructor: impl FnOnce()) -> Option<Panic> {
         destructor();
         None
     }
 
-    pub fn resume(_: Infallible) {}
+    pub fn resume(_: Panic) {}
 }
 
 /// # Safety

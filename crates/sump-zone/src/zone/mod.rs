@@ -165,9 +165,10 @@ impl Zone {
     pub fn reset(&mut self) {
         // SAFETY: the zone is not borrowed, so its objects are not used again.
         unsafe {
-            self.destructors.run();
+            let panic = self.destructors.run();
             self.lent_bytes.set(0);
             self.empty_segments(true);
+            panic.resume();
         }
     }
 }
@@ -187,7 +188,7 @@ impl Drop for Zone {
         }
 
         // SAFETY: the zone is not borrowed, so its objects are not used again.
-        unsafe { FreeAll(self).0.destructors.run() };
+        unsafe { FreeAll(self).0.destructors.run() }.resume();
     }
 }
 

@@ -89,7 +89,7 @@ impl Drop for Scope<'_> {
         }
 
         // SAFETY: the scope is not borrowed, so its objects are not used again.
-        unsafe { GiveBack(self).0.zone.destructors.run() };
+        unsafe { GiveBack(self).0.zone.destructors.run() }.resume();
     }
 }
 

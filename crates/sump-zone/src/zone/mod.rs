@@ -50,7 +50,12 @@ fn whole_grains(size: usize) -> usize {
 /// ```
 ///
 /// Segments start at 8 KiB and double up to a [cap](ZoneBuilder::max_segment). A larger request has
-/// a segment of its own. Sizes are rounded up to 8 bytes. A zone is `Send` and not `Sync`.
+/// a segment of its own. Sizes are rounded up to 8 bytes. A zone is `Send` and not `Sync`:
+///
+/// ```compile_fail,E0277
+/// let zone = sump_zone::Zone::new();
+/// std::thread::scope(|threads| drop(threads.spawn(|| zone.trim())));
+/// ```
 ///
 /// # Panics
 ///

@@ -88,6 +88,13 @@ fn what_only_weak_edges_and_itself_reach_still_retains() {
 }
 
 #[test]
+fn a_dead_cycle_takes_nothing_from_the_living() {
+    let file = rivals().node(9, "object", "D", 4).object(11, "E", 5, 9);
+    let file = file.edge(11, "property", "back", 9).edge(11, "property", "live", 7);
+    assert_eq!(retained(file), json!([[3, 11], [7, 10], [11, 5], [9, 4], [5, 2]]));
+}
+
+#[test]
 fn sizes_may_pass_32_bits() {
     let file = File::new().object(3, "A", u32::MAX.into(), ROOT).object(5, "B", 5 << 32, 3);
     assert_eq!(retained(file), json!([[3, (6u64 << 32) - 1], [5, 5u64 << 32]]));

@@ -19,11 +19,11 @@ pub struct DominatorTree {
 }
 
 impl DominatorTree {
-    /// As in DevTools, the root adopts each node that has no edge to it, and then each that it
-    /// still does not reach.
+    /// As in DevTools, the root adopts each node that has no edge to it, with all that it holds.
+    /// It then adopts the rest, which only dead cycles hold, and their edges count for nothing.
     pub fn new(graph: Graph) -> Self {
-        let Search { vertices, nodes, parents } = Search::of(&graph);
-        let predecessors = predecessors(graph, vertices, &parents);
+        let Search { vertices, nodes, parents, explored } = Search::of(&graph);
+        let predecessors = predecessors(graph, vertices, &parents, explored);
         DominatorTree { nodes, dominators: immediate_dominators(predecessors, parents) }
     }
 
@@ -94,6 +94,8 @@ struct Search {
     nodes: Vec<u32>,
     /// The parent of each vertex.
     parents: Vec<u32>,
+    /// The vertices from this one on were adopted without following their edges.
+    explored: u32,
 }
 
 impl Search {
@@ -103,6 +105,7 @@ impl Search {
             vertices: vec![NONE; count],
             nodes: Vec::with_capacity(count),
             parents: Vec::with_capacity(count),
+            explored: 0,
         };
         let mut is_held = vec![false; count];
         graph.targets.iter().for_each(|&target| is_held[target as usize] = true);
@@ -112,6 +115,7 @@ impl Search {
                 search.explore(graph, node, &mut cursors);
             }
         }
+        search.explored = search.nodes.len() as u32;
         for node in 0..count as u32 {
             if search.vertices[node as usize] == NONE {
                 search.number(node, 0);
@@ -149,14 +153,15 @@ impl Search {
     }
 }
 
-/// Reverses the graph and renumbers it by vertex, leaving out the edges of the spanning tree.
-fn predecessors(mut graph: Graph, vertices: Vec<u32>, parents: &[u32]) -> Graph {
+/// Reverses the graph and renumbers it by vertex, leaving out the edges of the spanning tree and
+/// those of vertices that were not explored.
+fn predecessors(mut graph: Graph, vertices: Vec<u32>, parents: &[u32], explored: u32) -> Graph {
     graph.targets.iter_mut().for_each(|target| *target = vertices[*target as usize]);
     let edges = || {
         let all = (0..).zip(&vertices).flat_map(|(node, &from)| {
             graph.successors(node).iter().map(move |&to| (from, to as usize))
         });
-        all.filter(|&(from, to)| parents[to] != from)
+        all.filter(|&(from, to)| from < explored && parents[to] != from)
     };
     // A counting sort: each entry is first its group's end, and falls to its start.
     let mut starts = vec![0; graph.starts.len()];

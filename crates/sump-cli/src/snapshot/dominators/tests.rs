@@ -37,7 +37,10 @@ fn a_node_retains_what_its_removal_would_cut_off() {
         let held = lists.concat();
         lists[0].extend((0..count).filter(|node| !held.contains(node)));
         let found = reached(&lists, NONE);
-        lists[0].extend((0..count).filter(|&node| !found[node as usize]));
+        for node in (0..count).filter(|&node| !found[node as usize]) {
+            lists[node as usize].clear();
+            lists[0].push(node);
+        }
 
         // With a bit for a size, a retained size is a set of nodes.
         let cut_off = |node| {

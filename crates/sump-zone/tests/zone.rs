@@ -186,7 +186,7 @@ fn scopes_in_a_loop_reuse_their_memory() {
 fn a_forgotten_scope_leaves_the_zone_usable() {
     let mut zone = Zone::new();
     let first = zone.alloc(1u64);
-    let scope = Box::leak(Box::new(zone.scope()));
+    let scope = std::mem::ManuallyDrop::new(zone.scope());
     let (second, rest) = (scope.alloc(2u64), zone.alloc_slice(&[3u64; 900]));
     assert_eq!((*first, *second, &*rest), (1, 2, &[3; 900][..]));
     zone.reset();

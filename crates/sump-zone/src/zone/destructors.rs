@@ -41,11 +41,19 @@ impl Destructors {
                 // One element at a time, since a second panic in a slice's destructor aborts.
                 if let Some(last) = len.checked_sub(1) {
                     (*record.as_ptr()).len = last;
-                    first_panic = first_panic.or(unwinding::catch(|| destroy(first, last)));
+                    match unwinding::catch(|| destroy(first, last)) {
+                        Some(panic) if first_panic.is_some() => unwinding::discard(panic),
+                        panic => first_panic = first_panic.or(panic),
+                    }
                 }
             }
         }
         FirstPanic(first_panic)
+    }
+
+    /// Leaks the objects that a panic has kept [`run`](Self::run) from reaching.
+    pub fn forget(&mut self) {
+        self.0.set(None);
     }
 }
 
@@ -77,10 +85,17 @@ mod unwinding {
         if !std::thread::panicking() {
             resume_unwind(panic);
         }
+        discard(panic);
+    }
+
+    /// A payload's own destructor may panic too.
+    pub fn discard(panic: Panic) {
+        core::mem::forget(catch(|| drop(panic)));
     }
 }
 
-/// Without `std` a panic cannot be caught, so the other destructors wait for the next reset.
+/// Without `std` a panic cannot be caught, so the other destructors wait for the next reset, or
+/// never run if the zone or scope is ending.
 #[cfg(not(feature = "std"))]
 mod unwinding {
     pub type Panic = core::convert::Infallible;
@@ -91,6 +106,8 @@ mod unwinding {
     }
 
     pub fn resume(_: Panic) {}
+
+    pub fn discard(_: Panic) {}
 }
 
 /// # Safety

@@ -155,6 +155,8 @@ impl Zone {
     ///
     /// No object is used again.
     pub(super) unsafe fn empty_segments(&mut self, ends_round: bool) {
+        // Its records are in the segments.
+        self.destructors.forget();
         let supply = self.supply.get_mut();
         let mut unneeded = core::mem::take(&mut supply.spare.oversized);
         let mut oldest_first = Segments::new();

@@ -51,6 +51,8 @@ pub enum Finding<'a> {
 pub struct Inspector<'a> {
     report: &'a mut dyn FnMut(Label, Finding<'_>),
     is_thorough: bool,
+    /// Only in an object of a heap that is at rest is a cell sure not to be lent or written.
+    enters_cells: bool,
     label: Label,
     /// How deep it is inside the part that has the label, whose own parts' names are ignored.
     depth: usize,
@@ -68,8 +70,13 @@ impl Inspector<'_> {
         is_thorough: bool,
         mut report: impl FnMut(Label, Finding<'_>),
     ) {
-        let mut inspector =
-            Inspector { report: &mut report, is_thorough, label: Label::Whole, depth: 0 };
+        let mut inspector = Inspector {
+            report: &mut report,
+            is_thorough,
+            enters_cells: true,
+            label: Label::Whole,
+            depth: 0,
+        };
         // SAFETY: the caller's promise.
         unsafe { (object.header().descriptor().inspect)(object, &mut inspector) };
     }
@@ -122,7 +129,9 @@ unsafe impl Visitor for Inspector<'_> {
 
     fn cell(&mut self, _: &CellState, contents: impl FnOnce(&mut Self)) {
         self.found(Finding::Cell);
-        contents(self);
+        if self.enters_cells {
+            contents(self);
+        }
     }
 
     unsafe fn weak(&mut self, target: &EdgeWord, payload: &EdgeWord) {
@@ -187,7 +196,8 @@ impl Description<'_> {
     }
 
     /// Adds the roots and the memory of a value that tracing does not look into, such as one in a
-    /// `RefCell` or in a skipped field.
+    /// `RefCell` or in a skipped field. It leaves out the contents of a `GcCell` or a `GcRefCell`,
+    /// which could be written meanwhile.
     pub fn includes<'gc>(&mut self, field: &'static str, value: &(impl Trace<'gc> + ?Sized)) {
         // Its edges, if it has any, may be into any heap.
         let mut report = |label, finding: Finding<'_>| {
@@ -196,7 +206,13 @@ impl Description<'_> {
             }
         };
         let label = if self.label == Label::Whole { Label::Field(field) } else { self.label };
-        value.trace(&mut Inspector { report: &mut report, is_thorough: true, label, depth: 1 });
+        value.trace(&mut Inspector {
+            report: &mut report,
+            is_thorough: true,
+            enters_cells: false,
+            label,
+            depth: 1,
+        });
     }
 }
 

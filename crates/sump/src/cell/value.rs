@@ -201,8 +201,10 @@ macro_rules! trace_cell {
             #[inline]
             fn trace<V: Visitor>(&self, visitor: &mut V) {
                 if !<Self as Guarded>::TRACED && visitor.is_thorough() {
-                    // SAFETY: the visitor is on the heap's thread, and only reads.
-                    return T::trace(unsafe { &*self.contents.as_ptr() }, visitor);
+                    return visitor.cell(&self.state, |visitor| {
+                        // SAFETY: a thorough visitor enters a cell only while nothing can write it.
+                        T::trace(unsafe { &*self.contents.as_ptr() }, visitor);
+                    });
                 }
                 // SAFETY: the base is this cell, and a visitor that runs beside the program claims it.
                 unsafe { Self::trace_cell(NonNull::from(self).cast(), 0, visitor) }

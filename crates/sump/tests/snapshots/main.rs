@@ -17,6 +17,7 @@ mod stepping;
 
 mod cycles;
 mod files;
+mod hostile;
 mod ids;
 mod profile;
 mod walks;

@@ -2,9 +2,10 @@
 
 mod traits;
 
+use core::alloc::Layout;
 use core::mem::ManuallyDrop;
 use core::ops::RangeBounds;
-use core::ptr;
+use core::ptr::{self, NonNull};
 
 pub use traits::IntoIter;
 
@@ -12,8 +13,8 @@ use super::refuse_destructor;
 use crate::error::OrPanic;
 use crate::{Zone, ZoneError};
 
-/// It aborts when it cannot grow, so it grows only by `try_reserve` and `try_reserve_exact`.
-type Inner<'z, T> = ManuallyDrop<allocator_api2::vec::Vec<T, &'z Zone>>;
+/// It aborts when it cannot grow, so only its fallible methods may allocate.
+type Inner<'z, T> = allocator_api2::vec::Vec<T, &'z Zone>;
 
 /// A growable array in a zone. It grows in place while it is the zone's last block.
 ///
@@ -24,14 +25,14 @@ type Inner<'z, T> = ManuallyDrop<allocator_api2::vec::Vec<T, &'z Zone>>;
 /// squares.push(16);
 /// assert_eq!(squares.into_slice(), [1, 4, 9, 16]);
 /// ```
-pub struct Vec<'z, T>(Inner<'z, T>);
+pub struct Vec<'z, T>(ManuallyDrop<Inner<'z, T>>);
 
 impl<'z, T> Vec<'z, T> {
     /// An empty vector, which allocates nothing.
     #[inline]
     pub fn new_in(zone: &'z Zone) -> Self {
         const { refuse_destructor::<T>() };
-        Vec(ManuallyDrop::new(allocator_api2::vec::Vec::new_in(zone)))
+        Vec(ManuallyDrop::new(Inner::new_in(zone)))
     }
 
     /// An empty vector with room for `capacity` elements.
@@ -74,19 +75,18 @@ impl<'z, T> Vec<'z, T> {
         if additional > self.capacity() - self.len() { self.grow(additional) } else { Ok(()) }
     }
 
-    /// A copy goes to the slow path, so that the vector can stay in registers in a loop of pushes.
+    /// The call takes no reference to the vector, which can then stay in registers in a loop.
     #[inline(always)]
     fn grow(&mut self, additional: usize) -> Result<(), ZoneError> {
-        #[cold]
-        #[inline(never)]
-        fn slowly<T>(vec: &mut Inner<'_, T>, additional: usize) -> Result<(), ZoneError> {
-            vec.try_reserve(additional).map_err(|error| vec.allocator().explain(error))
+        let (zone, len) = (self.zone(), self.len());
+        let block = ptr::slice_from_raw_parts_mut(self.0.as_mut_ptr(), self.capacity());
+        // SAFETY: the block is the zone's. The larger one that has its bytes takes its place, and
+        // no destructor runs for the vector that is overwritten.
+        unsafe {
+            let block = grow_block(zone, block, len.saturating_add(additional))?;
+            let grown = Inner::from_raw_parts_in(block.cast().as_ptr(), len, block.len(), zone);
+            self.0 = ManuallyDrop::new(grown);
         }
-
-        // SAFETY: neither has a destructor, and the copy replaces the original if it has changed.
-        let mut copy = unsafe { ptr::read(&self.0) };
-        slowly(&mut copy, additional)?;
-        self.0 = copy;
         Ok(())
     }
 
@@ -243,4 +243,32 @@ impl<'z, T> Vec<'z, T> {
         self.0.shrink_to_fit();
         ManuallyDrop::into_inner(self.0).leak()
     }
+}
+
+/// Makes room for `needed` elements, which do not fit now, and at least doubles the block.
+///
+/// # Safety
+///
+/// The block is a vector's whole capacity in `zone`. After a success only the result is used.
+#[cold]
+#[inline(never)]
+unsafe fn grow_block<T>(
+    zone: &Zone,
+    block: *mut [T],
+    needed: usize,
+) -> Result<NonNull<[T]>, ZoneError> {
+    let least = match size_of::<T>() {
+        0 => return Err(ZoneError::Overflow),
+        1 => 8,
+        2..=1024 => 4,
+        _ => 1,
+    };
+    let capacity = needed.max(2 * block.len()).max(least);
+    let new = Layout::array::<T>(capacity).map_err(|_| ZoneError::Overflow)?;
+    // SAFETY: the caller's promise, and the old layout was checked when the block was made.
+    let first = unsafe {
+        let old = Layout::from_size_align_unchecked(block.len() * size_of::<T>(), align_of::<T>());
+        zone.reallocate(NonNull::new_unchecked(block).cast(), old, new)
+    };
+    Ok(NonNull::slice_from_raw_parts(first.ok_or_else(|| zone.last_error())?.cast(), capacity))
 }

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: snapshots.sh prepare | write OBJECTS | inspect FILE | memlab FILE
+# Usage: snapshots.sh prepare | write OBJECTS | inspect FILE | devtools FILE
 # The benchmark's side of heap snapshots that needs Node. FILE is small, large or chain.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
@@ -18,13 +18,13 @@ measure() {
 }
 
 inspect() { target/release/sump inspect "$1" --json; }
-memlab() { "${node[@]}" $tools/read.js "$1" /dev/null; }
+devtools() { "${node[@]}" $tools/read.js "$1"; }
 
 case $1 in
 prepare)
     mkdir -p $folder
     cargo build --release --quiet -p sump-cli
-    [[ -d $tools/node_modules ]] || npm ci --silent --prefix $tools
+    [[ -d $tools/node_modules ]] || npm run --silent --prefix $tools setup
     # Node has about 46,000 nodes of its own, so the large files have ten times the small one's.
     for file in "small tree 200000" "large tree 2414000" "chain chain 2414000"; do
         read -r name shape objects <<<"$file"
@@ -38,5 +38,5 @@ write)
     "${node[@]}" $tools/write.js tree "$2" "$file"
     ;;
 inspect) measure "$2" inspect ;;
-memlab) measure "$2" memlab ;;
+devtools) measure "$2" devtools ;;
 esac

@@ -1,8 +1,8 @@
-//! Our snapshots and `sump inspect`, beside memlab, a reader that we did not write.
+//! Our snapshots and `sump inspect`, beside the reader of Chrome's DevTools.
 //!
-//! These need Node, and `npm ci` in `tools/snapshots`.
+//! These need Node, and `npm run setup` in `tools/snapshots`.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -26,17 +26,16 @@ fn node(script: &str) -> Command {
 }
 
 /// Checks that both readers have the same counts, and the same sizes for the largest dominators.
-/// Returns memlab's figures for those.
-fn read_with_both(file: &Path) -> Value {
+/// Returns DevTools' figures for those.
+fn read_with_both(file: &Path, options: &[&str]) -> Value {
     let mut inspect = Command::new(env!("CARGO_BIN_EXE_sump"));
     let ours = succeed(inspect.arg("inspect").arg(file).args(["--json", "--top", "2000"]));
     let ours: Value = serde_json::from_slice(&ours).unwrap();
     let dominators = ours["dominators"].as_array().unwrap();
 
-    let report = file.with_extension("json");
     let ids = dominators.iter().map(|node| node["id"].to_string());
-    succeed(node("read.js").arg(file).arg(&report).args(ids));
-    let theirs: Value = serde_json::from_slice(&fs::read(report).unwrap()).unwrap();
+    let theirs = succeed(node("read.js").args(options).arg(file).args(ids));
+    let theirs: Value = serde_json::from_slice(&theirs).unwrap();
 
     for count in ["node_count", "edge_count"] {
         assert_eq!(ours[count], theirs[count], "{count}");
@@ -73,8 +72,8 @@ struct Document<'gc> {
 }
 
 #[test]
-#[ignore = "needs Node and memlab"]
-fn memlab_reads_our_snapshots_and_finds_the_sizes_that_they_should_retain() {
+#[ignore = "needs Node and DevTools' reader"]
+fn devtools_reads_our_snapshots_and_finds_the_sizes_that_they_should_retain() {
     for collector in [Collector::Generational, Collector::Hybrid, Collector::Region] {
         let mut heap = Heap::builder().collector(collector).build().unwrap();
         let _document = heap.mutate(|m| {
@@ -93,13 +92,14 @@ fn memlab_reads_our_snapshots_and_finds_the_sizes_that_they_should_retain() {
         let (objects, bytes) =
             heap.walk(|_, live| (live.len(), live.iter().map(|it| it.size()).sum::<usize>()));
 
-        let memlab = read_with_both(&file);
+        let devtools = read_with_both(&file, &[]);
         let retained = |name: &str| {
-            let node = memlab["nodes"].as_array().unwrap().iter().find(|node| node["name"] == name);
-            node.unwrap_or_else(|| panic!("no {name} in {memlab}"))["retained_size"].clone()
+            let node =
+                devtools["nodes"].as_array().unwrap().iter().find(|node| node["name"] == name);
+            node.unwrap_or_else(|| panic!("no {name} in {devtools}"))["retained_size"].clone()
         };
         // The root, its one group and the external memory are nodes too.
-        assert_eq!(memlab["node_count"], objects + 3);
+        assert_eq!(devtools["node_count"], objects + 3);
         assert_eq!(retained("Document"), bytes + 5000);
         assert_eq!(retained("Ring"), 16 + 100 * 24, "a weak edge retains nothing");
         assert_eq!(retained("Shared"), 24 + 5000);
@@ -108,9 +108,12 @@ fn memlab_reads_our_snapshots_and_finds_the_sizes_that_they_should_retain() {
 }
 
 #[test]
-#[ignore = "needs Node and memlab"]
-fn inspect_agrees_with_memlab_on_a_snapshot_of_nodes_own() {
+#[ignore = "needs Node and DevTools' reader"]
+fn inspect_agrees_with_devtools_on_a_snapshot_of_nodes_own() {
     let file = scratch("node.heapsnapshot");
     succeed(node("write.js").args(["tree", "500"]).arg(&file));
-    assert_eq!(read_with_both(&file)["nodes"].as_array().unwrap().len(), 2000);
+    assert_eq!(
+        read_with_both(&file, &["--sizes-as-written"])["nodes"].as_array().unwrap().len(),
+        2000
+    );
 }

@@ -15,7 +15,7 @@ pub fn all(_: &Catalogue) -> Vec<Target> {
     let large = |figure| script(figure, "inspect", &["scripts/snapshots.sh", "inspect", "large"]);
     let small = || script("seconds", "inspect", &["scripts/snapshots.sh", "inspect", "small"]);
     let chain = || script("seconds", "inspect", &["scripts/snapshots.sh", "inspect", "chain"]);
-    let memlab = || script("seconds", "memlab", &["scripts/snapshots.sh", "memlab", "large"]);
+    let devtools = || script("seconds", "devtools", &["scripts/snapshots.sh", "devtools", "large"]);
     let inverse = |figure| Figure::Constant(1.0) / figure;
 
     vec![
@@ -34,8 +34,8 @@ pub fn all(_: &Catalogue) -> Vec<Target> {
         ),
         Target::new(
             &["snapshots", "inspect", "speed"],
-            "speed on a Node snapshot / memlab's",
-            inverse(large("seconds") / memlab()),
+            "speed on a Node snapshot / DevTools'",
+            inverse(large("seconds") / devtools()),
             AtLeast(3.0),
         )
         .beside(large("seconds"), "s")

@@ -1,6 +1,6 @@
 use core::fmt;
 
-/// Why memory could not be allocated. The zone or arena is unchanged, and can still be used.
+/// Why memory could not be allocated. The zone or arena keeps its objects, and can still be used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ZoneError {

@@ -194,3 +194,9 @@ fn arenas_agree_with_a_model_of_owners_and_borrows() {
         }
     });
 }
+
+#[test]
+fn values_of_no_size_have_handles_of_their_own() {
+    let arena = Arena::new();
+    assert_ne!(arena.alloc(()), arena.alloc(()));
+}

@@ -7,6 +7,7 @@
 
 mod cell_state;
 mod deferred;
+mod describe;
 mod descriptor;
 mod edge;
 mod edge_map;
@@ -22,6 +23,7 @@ mod visitor;
 
 pub use cell_state::{CellState, Epoch, Quiet};
 pub(crate) use deferred::Deferred;
+pub use describe::{Describe, Description};
 pub use descriptor::{Descriptor, Footprint, Plain, Shape};
 pub use edge::{EdgeWord, Slot};
 pub use edge_map::EdgeMap;
@@ -30,7 +32,7 @@ pub(crate) use forwarding::CopyLock;
 pub(crate) use forwarding::{ForwardingTable, RelocationState};
 pub use forwarding::{is_suspect, resolve};
 pub use header::{Header, Object, POISON};
-pub use inspector::{Describe, Description, Finding, Inspector, Label};
+pub use inspector::{Finding, Inspector, Label};
 pub use scanner::{Rules, Scanner};
 pub use slot_scanner::SlotScanner;
 pub use std_impls::Untraced;

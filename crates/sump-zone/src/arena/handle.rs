@@ -6,7 +6,7 @@ use core::ptr::NonNull;
 
 /// Names an object in an [`Arena`](super::Arena). It has no lifetime, and can be stored anywhere.
 ///
-/// Handles are equal if they have the same arena and address, which objects of no size may share.
+/// Handles are equal if they name the same object. Those of slices and strings of no size may be too.
 pub struct Handle<T: ?Sized> {
     pub(super) pointer: NonNull<T>,
     /// No other arena ever has this number.

@@ -103,7 +103,9 @@ impl Arena {
             // SAFETY: an arena stays on its thread.
             return self.build(|zone| unsafe { zone.adopt(value) });
         }
-        let place = self.allocate(Layout::new::<T>())?.cast();
+        // A value of no size takes a byte, so that its handle equals no other.
+        let layout = Layout::from_size_align(size_of::<T>().max(1), align_of::<T>());
+        let place = self.allocate(layout.map_err(|_| ZoneError::Overflow)?)?.cast();
         // SAFETY: the memory is new, and for a `T`.
         unsafe { place.write(value) };
         Ok(self.handle(place))

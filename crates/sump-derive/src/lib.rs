@@ -1,4 +1,4 @@
-//! The derives for sump. Use them as `sump::Trace` and `sump::Pack`.
+//! The derives for sump. Use them as `sump::Trace`, `sump::Pack` and `sump::Save`.
 //!
 //! A macro sees only spelling, and aliases and macros can make a type look like any other. So
 //! spelling here only chooses bounds and words errors. Whatever soundness needs is left in the
@@ -9,6 +9,7 @@ mod input;
 mod pack;
 mod params;
 mod rebrand;
+mod save;
 mod spelling;
 mod trace;
 mod untraced;
@@ -64,6 +65,31 @@ pub fn derive_pack(item: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let item = parse_macro_input!(item as DeriveInput);
     let implementation = Input::parse(&item).map(|input| pack::implement(&input));
     implementation.unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
+/// Lets a type that implements `Trace` be in a `StartupSnapshot`.
+///
+/// Every field implements `Save`, or is a `PhantomData`, or is marked `#[save(skip)]`. Declare on the
+/// type whatever else its fields need, such as `K: Hash + Eq` for the key of a `GcMap`.
+///
+/// | `#[save(..)]` | On | Meaning |
+/// |---|---|---|
+/// | `name = "Node"` | the type | Its name in a file, which is otherwise its identifier |
+/// | `before = path` | the type | A hook that runs before the object is saved |
+/// | `after = path` | the type | A hook that runs once the whole graph has loaded |
+/// | `skip` | a field | It is not saved, and loads as its `Default` |
+/// | `skip` | a variant | To save it is an error |
+///
+/// A hook is a `fn(&Self, Mutator<'gc>) -> Result<(), E>`, where `E` converts into a
+/// `Box<dyn Error + Send + Sync>`. A type with a hook is an object of its own, or the head of a
+/// `WithTail`: a program that saves it inside another value does not build.
+///
+/// A file can give the fields any values of their types. So do not derive this for a type whose
+/// `unsafe` code relies on more than that.
+#[proc_macro_derive(Save, attributes(save, trace))]
+pub fn derive_save(item: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let item = parse_macro_input!(item as DeriveInput);
+    save::implement(&item).unwrap_or_else(syn::Error::into_compile_error).into()
 }
 
 fn expand(item: &DeriveInput) -> syn::Result<TokenStream> {

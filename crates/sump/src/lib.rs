@@ -43,6 +43,7 @@ mod realm;
 mod report;
 mod shape;
 mod snapshot;
+mod startup;
 mod weak;
 
 pub use cell::{GcCell, GcMap, GcRefCell, GcVec, Member, VecIter, VecRef, VecRefMut};
@@ -55,9 +56,10 @@ pub use realm::{ActiveHandle, CloseReason, Realm, RealmStatus, ShutDownError};
 pub use report::{Pauses, Stats};
 pub use shape::{Thin, WithTail};
 pub use snapshot::{AnyGc, LiveObjects};
+pub use startup::{LoadError, Save, SaveError, StartupSnapshot};
 pub use sump_core::gc::VerifyError;
 pub use sump_core::object::{Describe, Description, Rebrand, Trace, Untraced, Visitor, VisitorMut};
-pub use sump_derive::{Pack, Trace};
+pub use sump_derive::{Pack, Save, Trace};
 #[doc(inline)]
 pub use sump_zone::{self as zone, Arena, Zone};
 pub use weak::{Finalizer, Weak, WeakMap, WeakMember, WeakRoot, WeakSet};
@@ -66,6 +68,8 @@ pub use weak::{Finalizer, Weak, WeakMap, WeakMember, WeakRoot, WeakSet};
 #[doc(hidden)]
 pub mod __private {
     pub use crate::message::Portable;
+    pub use crate::startup::{Failed, HookError, Implementer, Loader, Registered};
+    pub use crate::startup::{SaveTarget, Saver, Schema};
     pub use sump_core::object::EdgeMap;
 }
 
@@ -78,6 +82,7 @@ pub mod __private {
 #[doc = include_str!("../../../docs/pauses.md")]
 #[doc = include_str!("../../../docs/runtimes.md")]
 #[doc = include_str!("../../../docs/realms.md")]
+#[doc = include_str!("../../../docs/startup.md")]
 #[doc = include_str!("../../../docs/snapshots.md")]
 #[doc = include_str!("../../../docs/zones.md")]
 struct Docs;

@@ -4,6 +4,7 @@ mod barrier;
 mod map;
 mod member;
 mod pack;
+mod save;
 mod value;
 mod vec;
 

@@ -19,6 +19,11 @@ pub(super) enum Refusal {
 impl AllocError {
     /// For a collection that is asked to hold more than it can count.
     pub(crate) const OVERFLOW: AllocError = AllocError(Refusal::Layout);
+
+    /// For memory outside the heap that the system has refused.
+    pub(crate) fn system(bytes: usize) -> Self {
+        AllocError(Refusal::System { bytes })
+    }
 }
 
 impl fmt::Display for AllocError {

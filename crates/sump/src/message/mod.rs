@@ -2,7 +2,7 @@
 //!
 //! A [`Packer`] numbers the objects that it meets, breadth first, and writes each one's value to a
 //! tape, with numbers for its edges. An [`Unpacker`] reserves memory for all of them in a
-//! [`Scaffold`](scaffold::Scaffold), so that every edge's target has an address, and then reads the
+//! [`Scaffold`], so that every edge's target has an address, and then reads the
 //! values back in the same order. Neither recurses over an edge.
 
 mod bytes;
@@ -23,6 +23,7 @@ use std::ptr::NonNull;
 pub use bytes::Bytes;
 pub use pack::{Pack, Portable};
 pub use packer::Packer;
+pub(crate) use scaffold::Scaffold;
 pub(crate) use target::PackTarget;
 pub use unpacker::Unpacker;
 

@@ -1,6 +1,7 @@
 //! From a heap to a message.
 
 use std::any::Any;
+use std::mem::MaybeUninit;
 use std::num::NonZero;
 use std::ptr::NonNull;
 use std::{fmt, slice};
@@ -110,12 +111,15 @@ impl<'gc> Packer<'gc> {
     #[inline]
     pub(super) fn edge<T: ?Sized + PackTarget<'gc>>(&mut self, target: Gc<'gc, T>) {
         let number = NonZero::<usize>::MIN.saturating_add(self.number(target));
-        self.pointer(redirected(target.raw(), NonNull::without_provenance(number)));
+        self.pointer(MaybeUninit::new(redirected(
+            target.raw(),
+            NonNull::without_provenance(number),
+        )));
     }
 
     /// Adds a pointer that is never followed, for its length or vtable.
     #[inline]
-    pub(crate) fn pointer<T: ?Sized>(&mut self, pointer: NonNull<T>) {
+    pub(crate) fn pointer<T: ?Sized>(&mut self, pointer: MaybeUninit<NonNull<T>>) {
         // SAFETY: it is a local.
         unsafe { self.tape.write(slice::from_ref(&pointer)) }
     }

@@ -16,6 +16,7 @@ pub(crate) struct Scaffold<'gc> {
     m: Mutator<'gc>,
     objects: Vec<Object>,
     filled: usize,
+    has_destructors: bool,
 }
 
 impl<'gc> Scaffold<'gc> {
@@ -27,22 +28,49 @@ impl<'gc> Scaffold<'gc> {
         plans: impl ExactSizeIterator<Item = (&'static Descriptor, usize)> + Clone,
         extra_bytes: usize,
     ) -> Result<Self, AllocError> {
-        let footprint = |descriptor: &Descriptor, length| {
-            descriptor.footprint(length).ok_or(AllocError::OVERFLOW)
-        };
         let bytes = plans.clone().try_fold(extra_bytes, |bytes, (descriptor, length)| {
-            Ok(bytes.saturating_add(footprint(descriptor, length)?.padded()))
+            let footprint = descriptor.footprint(length).ok_or(AllocError::OVERFLOW)?;
+            Ok(bytes.saturating_add(footprint.padded()))
         })?;
         m.state().check_room(bytes)?;
 
-        let mut scaffold = Scaffold { m, objects: Vec::with_capacity(plans.len()), filled: 0 };
+        let mut scaffold = Scaffold::empty(m);
+        scaffold.objects = Vec::with_capacity(plans.len());
         for (descriptor, length) in plans {
-            let object = m.state().reserve(footprint(descriptor, length)?)?;
-            // SAFETY: the memory is for this footprint.
-            unsafe { object.initialize(descriptor, length) };
-            scaffold.objects.push(object);
+            scaffold.reserve(descriptor, length)?;
         }
         Ok(scaffold)
+    }
+
+    #[inline]
+    pub fn empty(m: Mutator<'gc>) -> Self {
+        Scaffold { m, objects: Vec::new(), filled: 0, has_destructors: false }
+    }
+
+    /// Reserves one more object.
+    #[inline(always)]
+    pub fn reserve(
+        &mut self,
+        descriptor: &'static Descriptor,
+        length: usize,
+    ) -> Result<Object, AllocError> {
+        let footprint = descriptor.footprint(length).ok_or(AllocError::OVERFLOW)?;
+        let object = self.m.state().reserve(footprint)?;
+        // SAFETY: the memory is for this footprint.
+        unsafe { object.initialize(descriptor, length) };
+        self.objects.push(object);
+        self.has_destructors |= descriptor.destroy.is_some();
+        Ok(object)
+    }
+
+    #[inline]
+    pub fn get(&self, number: usize) -> Option<Object> {
+        self.objects.get(number).copied()
+    }
+
+    #[inline]
+    pub fn first_unfilled(&self) -> Object {
+        self.objects[self.filled]
     }
 
     #[inline]
@@ -65,6 +93,9 @@ impl<'gc> Scaffold<'gc> {
     #[inline]
     pub fn commit(mut self) -> Mutator<'gc> {
         assert_eq!(self.filled, self.objects.len(), "every object has its value");
+        if !self.has_destructors {
+            self.objects.clear();
+        }
         for object in self.objects.drain(..) {
             // SAFETY: the object is whole, and new.
             unsafe {

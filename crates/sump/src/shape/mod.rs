@@ -5,6 +5,6 @@ mod sequence;
 mod thin;
 
 pub use sequence::WithTail;
-pub(crate) use sequence::{Sequence, drop_each, write_each};
+pub(crate) use sequence::{Sequence, Variable, drop_each, try_write_each, write_each};
 pub(crate) use thin::Measured;
 pub use thin::Thin;

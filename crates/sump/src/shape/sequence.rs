@@ -1,6 +1,7 @@
 //! Objects whose length is chosen at run time. Each is one allocation.
 
 use std::alloc::Layout;
+use std::convert::Infallible;
 use std::marker::PhantomData;
 use std::mem::{forget, needs_drop};
 use std::ptr::{self, NonNull};
@@ -166,7 +167,22 @@ pub(crate) unsafe fn write_each<T>(
     count: usize,
     mut element: impl FnMut(usize) -> T,
 ) {
-    /// The elements made so far, which are dropped if the next one panics.
+    // SAFETY: the caller's promise.
+    let Ok(()) = unsafe { try_write_each(first, count, |at| Ok::<_, Infallible>(element(at))) };
+}
+
+/// As [`write_each`], and it writes none if `element` fails.
+///
+/// # Safety
+///
+/// There is room for them.
+#[inline(always)]
+pub(crate) unsafe fn try_write_each<T, E>(
+    first: *mut T,
+    count: usize,
+    mut element: impl FnMut(usize) -> Result<T, E>,
+) -> Result<(), E> {
+    /// The elements made so far, which are dropped if the next one is not made.
     struct Made<T>(*mut T, usize);
     impl<T> Drop for Made<T> {
         fn drop(&mut self) {
@@ -178,10 +194,11 @@ pub(crate) unsafe fn write_each<T>(
     let mut made = Made(first, 0);
     while made.1 < count {
         // SAFETY: the caller's promise.
-        unsafe { first.add(made.1).write(element(made.1)) };
+        unsafe { first.add(made.1).write(element(made.1)?) };
         made.1 += 1;
     }
     forget(made);
+    Ok(())
 }
 
 /// Drops elements one by one: a second panic while a whole slice is dropped would abort.
@@ -239,7 +256,7 @@ sequence! {
     <H, T> WithTail<H, T> => (H, T);
 }
 
-struct Variable<S: ?Sized>(PhantomData<S>);
+pub(crate) struct Variable<S: ?Sized>(PhantomData<S>);
 
 // SAFETY: the size is that of a `repr(C)` struct, and the rest is taken from `S`.
 unsafe impl<'gc, S: ?Sized + Sequence + Trace<'gc>> Shape for Variable<S> {

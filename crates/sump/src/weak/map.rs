@@ -28,7 +28,7 @@ use crate::{AllocError, Gc, Mutator, Trace};
 /// # Ok::<(), sump::BuildError>(())
 /// ```
 pub struct WeakMap<'gc, K: ?Sized, V> {
-    table: LazyTable<'gc>,
+    pub(super) table: LazyTable<'gc>,
     invariant: PhantomData<(*mut K, *mut V)>,
 }
 
@@ -62,7 +62,7 @@ impl<'gc, K: ?Sized, V> WeakMap<'gc, K, V> {
     }
 
     /// The value of an entry whose key the program holds, and which is therefore alive.
-    fn value(entry: Entry<'gc>) -> Option<Gc<'gc, V>> {
+    pub(super) fn value(entry: Entry<'gc>) -> Option<Gc<'gc, V>> {
         // SAFETY: each payload of this map is a `V`.
         entry.cell.payload().map(|value| unsafe { Gc::from_raw(value.value().cast()) })
     }

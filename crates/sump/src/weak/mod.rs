@@ -12,6 +12,7 @@ mod map;
 mod pack;
 mod reference;
 mod referent;
+mod save;
 mod set;
 mod table;
 

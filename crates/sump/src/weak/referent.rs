@@ -1,6 +1,7 @@
 //! The heap object behind every weak edge.
 
 use std::marker::PhantomData;
+use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
 use sump_core::gc::{WeakCell, WeakKind};
@@ -20,8 +21,9 @@ pub(super) struct Head<X> {
 #[repr(C)]
 pub(super) struct Referent<X, T: ?Sized> {
     pub head: Head<X>,
-    /// Only its length or vtable counts: its address goes stale.
-    pub like: NonNull<T>,
+    /// Only its length or vtable counts: its address goes stale. A cell that never had a target
+    /// has none.
+    pub like: MaybeUninit<NonNull<T>>,
     pub invariant: PhantomData<*mut T>,
 }
 
@@ -38,8 +40,11 @@ impl<'gc, X: Trace<'gc>, T: ?Sized> Referent<X, T> {
         let heap = m.state();
         heap.reserve_in_list(heap.weak.reserve(), size_of::<Self>())?;
         let cell = WeakCell::new(kind, target.object(), payload, X::HAS_EDGES);
-        let referent =
-            Referent { head: Head { cell, extra }, like: target.raw(), invariant: PhantomData };
+        let referent = Referent {
+            head: Head { cell, extra },
+            like: MaybeUninit::new(target.raw()),
+            invariant: PhantomData,
+        };
         // SAFETY: the value starts with a cell whose edges are this heap's, and it is listed. It
         // is traced as its head, with which it shares all but some plain words.
         unsafe {
@@ -47,6 +52,24 @@ impl<'gc, X: Trace<'gc>, T: ?Sized> Referent<X, T> {
                 value.cast().write(referent)
             })?;
             heap.weak.register(Object::from_value(value));
+            Ok(Gc::from_raw(value.cast()))
+        }
+    }
+}
+
+impl<'gc, T: ?Sized> Referent<(), T> {
+    /// Allocates a cell that has no target and is not listed, but could be given `target` later.
+    pub fn cleared(
+        m: Mutator<'gc>,
+        target: Option<Gc<'gc, T>>,
+    ) -> Result<Gc<'gc, Self>, AllocError> {
+        let like = target.map_or(MaybeUninit::uninit(), |target| MaybeUninit::new(target.raw()));
+        let head = Head { cell: WeakCell::cleared(), extra: () };
+        // SAFETY: as in `new`, and a cleared cell has no edge.
+        unsafe {
+            let value = m.allocate::<Plain<Erased<(), [usize; 2]>>>(0, |value| {
+                value.cast().write(Self { head, like, invariant: PhantomData })
+            })?;
             Ok(Gc::from_raw(value.cast()))
         }
     }
@@ -67,13 +90,13 @@ impl<X, T: ?Sized> Referent<X, T> {
     #[inline]
     pub unsafe fn typed<'gc>(this: Gc<'gc, Self>, object: Object) -> Gc<'gc, T> {
         // SAFETY: the caller's promise.
-        unsafe { Gc::from_raw(redirected(this.like, object.value())) }
+        unsafe { Gc::from_raw(redirected(this.like.assume_init(), object.value())) }
     }
 }
 
 /// A referent as the collector sees it, so that one descriptor serves every type of target.
 #[repr(C)]
-struct Erased<X, Pointer>(Head<X>, std::mem::MaybeUninit<Pointer>);
+struct Erased<X, Pointer>(Head<X>, MaybeUninit<Pointer>);
 
 // SAFETY: the cell's edges are the weak pass's concern, and the others are reported.
 unsafe impl<'gc, X: Trace<'gc>, P: 'static> Trace<'gc> for Erased<X, P> {

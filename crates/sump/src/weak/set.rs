@@ -22,8 +22,8 @@ use crate::{AllocError, Gc, Mutator};
 /// });
 /// ```
 pub struct WeakSet<'gc, T: ?Sized> {
-    table: LazyTable<'gc>,
-    hasher: RandomState,
+    pub(super) table: LazyTable<'gc>,
+    pub(super) hasher: RandomState,
     invariant: PhantomData<*mut T>,
 }
 

@@ -103,6 +103,28 @@ impl<'gc> LazyTable<'gc> {
         self.0.get().inspect(|table| _ = table.remove(m, entry));
     }
 
+    /// The entries whose targets are alive, each after its target.
+    ///
+    /// # Safety
+    ///
+    /// Each was inserted with a target of type `T`.
+    pub unsafe fn targets<T: ?Sized>(
+        &self,
+        m: Mutator<'gc>,
+    ) -> impl Iterator<Item = (Gc<'gc, T>, Entry<'gc>)> + use<'gc, T> {
+        let buckets = self.0.get().map_or(&[][..], |table| table.buckets());
+        buckets.iter().filter_map(move |bucket| {
+            let entry = bucket.entry.get()?;
+            // SAFETY: the caller's promise.
+            Some((Referent::upgrade(unsafe { with_type::<T>(entry) }, m)?, entry))
+        })
+    }
+
+    /// Another handle to the same table.
+    pub fn alias(&self, m: Mutator<'gc>) -> Result<Self, AllocError> {
+        self.0.get().map_or_else(|| self.allocate(m), Ok).map(Member::new).map(LazyTable)
+    }
+
     #[cold]
     fn allocate(&self, m: Mutator<'gc>) -> Result<Gc<'gc, Table<'gc>>, AllocError> {
         let table = m.try_alloc(Table::default())?;

@@ -77,7 +77,11 @@ impl<'gc, K: Trace<'gc>, V: Trace<'gc>> GcMap<'gc, K, V> {
 
     /// Makes the index, if one is needed, large enough for `capacity` entries.
     #[inline]
-    fn try_index(&self, m: Mutator<'gc>, capacity: usize) -> Result<(), AllocError> {
+    pub(in crate::cell) fn try_index(
+        &self,
+        m: Mutator<'gc>,
+        capacity: usize,
+    ) -> Result<(), AllocError> {
         let fits = if self.is_indexed() { self.index.capacity() } else { MOST_UNINDEXED };
         if capacity > fits { self.try_rebuild_index(m, capacity) } else { Ok(()) }
     }

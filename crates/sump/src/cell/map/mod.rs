@@ -64,9 +64,9 @@ pub struct GcMap<'gc, K, V> {
 
 #[derive(Trace, Pack)]
 pub(super) struct Entry<K, V> {
-    hash: u32,
-    key: K,
-    value: V,
+    pub hash: u32,
+    pub key: K,
+    pub value: V,
 }
 
 #[inline]
@@ -219,6 +219,24 @@ impl<'gc, K: Trace<'gc>, V: Trace<'gc>> GcMap<'gc, K, V> {
                 self.index.insert(m, Slot::new(entry.hash, position));
             }
         }
+    }
+
+    /// Hashes each key, and enters it in the index, which is vacant. It stops at a key that equals
+    /// an earlier one, and returns whether there was none. No one has been given the map yet.
+    pub(super) fn index_distinct(&self, m: Mutator<'gc>) -> bool
+    where
+        K: Hash + Eq,
+    {
+        for entry in self.entries.as_mut_slice(m).iter_mut() {
+            entry.hash = hash_of(&entry.key);
+        }
+        self.entries.as_slice(m).iter().enumerate().all(|(position, entry)| {
+            let first = self.position(m, entry.hash, &entry.key);
+            if self.is_indexed() {
+                self.index.insert(m, Slot::new(entry.hash, position));
+            }
+            first.is_none_or(|first| first == position)
+        })
     }
 
     /// Where the entry for `key`, which has this hash, is.

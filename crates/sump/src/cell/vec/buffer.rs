@@ -185,7 +185,7 @@ impl<'gc, T: Trace<'gc>> Buffer<'gc, T> {
 }
 
 /// A buffer as the collector sees it.
-struct Cards<T>(PhantomData<T>);
+pub(super) struct Cards<T>(PhantomData<T>);
 
 impl<'gc, T: Trace<'gc>> Cards<T> {
     #[inline(always)]

@@ -4,6 +4,7 @@ mod buffer;
 mod growth;
 mod guard;
 mod pack;
+mod save;
 pub(super) mod stack;
 
 use std::fmt;

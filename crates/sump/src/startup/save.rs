@@ -1,0 +1,79 @@
+//! What a type needs in order to be in a startup snapshot.
+
+use super::{Failed, HookError, Loader, Saver, Schema};
+use crate::{Mutator, Trace};
+
+/// A type that can be in a [`StartupSnapshot`](crate::StartupSnapshot). Derive it.
+///
+/// # Safety
+///
+/// The methods are no part of the API, so only the derive and this crate implement it. The targets
+/// of the edges that `load` is given do not exist yet. It only moves those edges into its result,
+/// or drops them. It returns a valid value or an error, whatever the bytes, and goes no further
+/// after an error or a panic.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be saved in a startup snapshot",
+    label = "`{Self}` does not implement `Save`",
+    note = "for a type of your own, add `#[derive(Save)]`",
+    note = "to leave a field out, or to refuse a variant when it is met, add `#[save(skip)]`"
+)]
+pub unsafe trait Save<'gc>: Trace<'gc> + Sized {
+    /// Whether the type has a hook of its own.
+    #[doc(hidden)]
+    const HAS_HOOKS: bool = false;
+
+    /// Writes the type's name.
+    #[doc(hidden)]
+    fn describe(schema: &mut Schema<'gc>);
+
+    #[doc(hidden)]
+    fn save(&self, saver: &mut Saver<'gc>) -> Result<(), Failed>;
+
+    #[doc(hidden)]
+    fn load(loader: &mut Loader<'_, 'gc>) -> Result<Self, Failed>;
+
+    #[doc(hidden)]
+    fn __before_save(&self, _: Mutator<'gc>) -> Result<(), HookError> {
+        Ok(())
+    }
+
+    #[doc(hidden)]
+    fn __after_load(&self, _: Mutator<'gc>) -> Result<(), HookError> {
+        Ok(())
+    }
+}
+
+/// Implements `Save` for a type, under the generic parameters in brackets.
+macro_rules! impl_save {
+    (
+        [$($params:tt)*] $ty:ty $(where [$($bounds:tt)*])?,
+        |$schema:pat_param| $describe:expr,
+        |$this:pat_param, $saver:pat_param| $save:expr,
+        |$loader:pat_param| $load:expr
+    ) => {
+        // SAFETY: the expression checks what it reads, and only moves the values that it loads.
+        unsafe impl<'gc, $($params)*> crate::Save<'gc> for $ty $(where $($bounds)*)? {
+            fn describe($schema: &mut crate::startup::Schema<'gc>) {
+                $describe;
+            }
+
+            #[inline]
+            fn save(
+                &self,
+                $saver: &mut crate::startup::Saver<'gc>,
+            ) -> Result<(), crate::startup::Failed> {
+                let $this = self;
+                $save
+            }
+
+            #[inline(always)]
+            fn load(
+                $loader: &mut crate::startup::Loader<'_, 'gc>,
+            ) -> Result<Self, crate::startup::Failed> {
+                $load
+            }
+        }
+    };
+}
+
+pub(crate) use impl_save;

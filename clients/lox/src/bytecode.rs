@@ -11,7 +11,7 @@
 //! The caller builds the first registers of that window at the top of its own, so a call copies
 //! nothing.
 
-use sump::Trace;
+use sump::{Save, Trace};
 
 /// An index into the current frame.
 pub(crate) type Register = u16;
@@ -20,7 +20,7 @@ pub(crate) const CALLEE: Register = 0;
 pub(crate) const THIS: Register = 1;
 
 /// An identifier, as an index into [`Program::names`]. It is also the slot of that global.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Trace)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Trace, Save)]
 pub(crate) struct Name(pub u32);
 
 impl Name {
@@ -281,7 +281,7 @@ pub(crate) enum Capture {
 }
 
 /// All that a call needs to know about a function.
-#[derive(Clone, Copy, Debug, Trace)]
+#[derive(Clone, Copy, Debug, Trace, Save)]
 pub(crate) struct Entry {
     pub pc: u32,
     pub arity: u8,
@@ -311,8 +311,9 @@ pub struct Program {
 }
 
 impl Program {
+    /// A class in a forged snapshot may have a name that the program lacks.
     pub(crate) fn spelling(&self, name: Name) -> &str {
-        &self.names[name.0 as usize]
+        self.names.get(name.0 as usize).map_or("?", |spelling| spelling)
     }
 
     /// The name of the function that instruction `pc` belongs to.

@@ -21,15 +21,19 @@ pub enum Error {
     },
     /// The program's output could not be written.
     Write(io::Error),
+    /// The file is not a snapshot that this interpreter can start from.
+    Load(PathBuf, Box<dyn std::error::Error + Send + Sync>),
+    /// A snapshot could not be written.
+    Save(PathBuf, Box<dyn std::error::Error + Send + Sync>),
 }
 
 impl Error {
     /// The status from `sysexits.h` that clox exits with.
     pub fn exit_code(&self) -> u8 {
         match self {
-            Self::Compile(_) => 65,
+            Self::Compile(_) | Self::Load(..) => 65,
             Self::Runtime { .. } => 70,
-            Self::Read(..) | Self::Write(_) => 74,
+            Self::Read(..) | Self::Write(_) | Self::Save(..) => 74,
         }
     }
 }
@@ -41,6 +45,8 @@ impl fmt::Display for Error {
             Self::Compile(messages) => write_inert(f, &messages.join("\n")),
             Self::Runtime { message, trace } => write!(f, "{message}\n{}", trace.join("\n")),
             Self::Write(error) => write!(f, "Could not write the output: {error}."),
+            Self::Load(path, error) => write!(f, "Could not load {path:?}: {error}."),
+            Self::Save(path, error) => write!(f, "Could not save {path:?}: {error}."),
         }
     }
 }

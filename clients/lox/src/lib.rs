@@ -26,3 +26,4 @@ pub mod workload;
 pub use bytecode::Program;
 pub use error::Error;
 pub use source::read_script;
+pub use vm::Session;

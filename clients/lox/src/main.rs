@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use bytesize::{ByteSize, KIB};
 use clap::Parser;
 use sump::Heap;
-use sump_lox::{Error, Program, limits, read_script};
+use sump_lox::{Error, Session, limits, read_script};
 
 /// The status from `sysexits.h` for a wrong command line.
 const USAGE: u8 = 64;
@@ -19,7 +19,8 @@ const MOST_FRAMES: usize = 1_000_000;
 
 const AFTER_HELP: &str = "\
 SUMP_COLLECTOR chooses the collector. The exit status is 64 for a wrong command line, 65 for a \
-compile error, 70 for a run-time error, and 74 if the script cannot be read or its output written.";
+compile error or a snapshot that cannot be loaded, 70 for a run-time error, and 74 if a file cannot \
+be read or written.";
 
 /// Runs a Lox script in a sump heap.
 #[derive(Parser)]
@@ -35,6 +36,14 @@ struct Arguments {
     /// The most calls that may be in progress, with the script itself
     #[arg(long, value_name = "N", default_value_t = limits::FRAMES, value_parser = parse_frames)]
     frames: usize,
+
+    /// Start from the globals in this snapshot
+    #[arg(long, value_name = "SNAPSHOT")]
+    load: Option<PathBuf>,
+
+    /// If the script runs to its end, save its globals in this snapshot
+    #[arg(long, value_name = "SNAPSHOT")]
+    save: Option<PathBuf>,
 }
 
 /// A very small size is taken for a forgotten unit.
@@ -68,14 +77,19 @@ fn main() -> ExitCode {
 }
 
 fn run(heap: &mut Heap, arguments: &Arguments) -> Result<(), Error> {
-    let program = Program::compile(&read_script(&arguments.file)?)?;
+    let source = read_script(&arguments.file)?;
+    let session = match &arguments.load {
+        Some(path) => Session::load(heap, path)?,
+        None => Session::default(),
+    };
     let mut stdout = io::stdout().lock();
-    if stdout.is_terminal() {
+    let session = if stdout.is_terminal() {
         // Someone is watching, so each line appears when it is printed.
-        program.run(heap, arguments.frames, &mut stdout)
+        session.run(heap, source, arguments.frames, &mut stdout)?
     } else {
-        program.run(heap, arguments.frames, &mut BufWriter::new(stdout))
-    }
+        session.run(heap, source, arguments.frames, &mut BufWriter::new(stdout))?
+    };
+    arguments.save.iter().try_for_each(|path| session.save(heap, path))
 }
 
 /// Unlike `eprintln!`, this does not panic when standard error is closed.

@@ -29,9 +29,28 @@ impl Program {
     ///
     /// [`Error::Compile`], if it has mistakes or passes one of the [`limits`].
     pub fn compile(source: &str) -> Result<Program, Error> {
+        Program::empty().followed_by(source)
+    }
+
+    /// A program without a script, which cannot run.
+    pub(crate) fn empty() -> Program {
+        Program {
+            code: Vec::new(),
+            notes: Vec::new(),
+            functions: Vec::new(),
+            names: Name::PREDEFINED.map(Box::from).into(),
+            strings: Vec::new(),
+            sites: Vec::new(),
+            widest_frame: 0,
+        }
+    }
+
+    /// Adds a script, which is now the one that runs. Earlier code and names keep their places.
+    pub(crate) fn followed_by(self, source: &str) -> Result<Program, Error> {
         source::check_length(source.len())?;
         let source = source.replace("\r\n", "\n");
-        let mut compiler = Compiler::new(&source);
+        let names = self.names.clone();
+        let mut compiler = Compiler::new(&source, self, &names);
         while !compiler.tokens.eat(Kind::End) {
             compiler.declaration();
         }
@@ -60,20 +79,12 @@ enum ClassKind {
 }
 
 impl<'s> Compiler<'s> {
-    fn new(source: &'s str) -> Self {
-        let program = Program {
-            code: Vec::new(),
-            notes: Vec::new(),
-            functions: Vec::new(),
-            names: Name::PREDEFINED.map(Box::from).into(),
-            strings: Vec::new(),
-            sites: Vec::new(),
-            widest_frame: 0,
-        };
+    /// `names` is a copy of the program's.
+    fn new(source: &'s str, program: Program, names: &'s [Box<str>]) -> Self {
         Compiler {
             tokens: Tokens::new(source),
             program,
-            names: Name::PREDEFINED.into_iter().zip((0..).map(Name)).collect(),
+            names: names.iter().map(|name| &**name).zip((0..).map(Name)).collect(),
             body: Body::new(Role::Script),
             enclosing: Vec::new(),
             class: None,

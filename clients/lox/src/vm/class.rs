@@ -6,7 +6,7 @@
 
 use std::cell::Cell;
 
-use sump::{AllocError, Gc, GcCell, GcVec, Member, Mutator, Thin, Trace, WithTail};
+use sump::{AllocError, Gc, GcCell, GcVec, Member, Mutator, Save, Thin, Trace, WithTail};
 
 use super::closure::Closure;
 use super::value::Value;
@@ -15,7 +15,7 @@ use crate::bytecode::Name;
 /// Bounds what one instance with many fields costs the other instances of its class.
 const MOST_INLINE_FIELDS: usize = 32;
 
-#[derive(Trace)]
+#[derive(Trace, Save)]
 pub struct Class<'gc> {
     pub name: Name,
     /// Changes whenever a name is added to the class. No two classes ever have the same one.
@@ -30,7 +30,7 @@ pub struct Class<'gc> {
 /// An object whose tail is its first slots. A slot is `None` until that field is set.
 pub type Instance<'gc> = Thin<'gc, WithTail<InstanceHead<'gc>, GcCell<Option<Value<'gc>>>>>;
 
-#[derive(Trace)]
+#[derive(Trace, Save)]
 pub struct InstanceHead<'gc> {
     pub class: Gc<'gc, Class<'gc>>,
     /// The slots that the tail has no room for.
@@ -38,12 +38,13 @@ pub struct InstanceHead<'gc> {
 }
 
 /// The source of the classes' stamps.
-#[derive(Default)]
+#[derive(Clone, Copy, Default, Trace, Save)]
 pub struct Stamps(u64);
 
 impl Stamps {
     fn next(&mut self) -> u64 {
-        self.0 += 1;
+        // A snapshot may start it anywhere.
+        self.0 = self.0.wrapping_add(1);
         self.0
     }
 }
@@ -76,7 +77,8 @@ impl<'gc> Class<'gc> {
     /// Copies the methods of `superclass`: all of them, or on an error none.
     pub fn inherit(&self, m: Mutator<'gc>, superclass: &Self) -> Result<(), AllocError> {
         self.methods.try_reserve(m, superclass.methods.len())?;
-        superclass.methods.iter().try_for_each(|(name, method)| self.define(m, name, method))
+        let mut methods = superclass.methods.iter().take(superclass.methods.len());
+        methods.try_for_each(|(name, method)| self.define(m, name, method))
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! Closures, and the variables that they capture.
 
-use sump::{AllocError, Gc, GcCell, GcVec, Mutator, Thin, Trace, WithTail};
+use sump::{AllocError, Gc, GcCell, GcVec, Mutator, Save, Thin, Trace, WithTail};
 
 use super::value::Value;
 use crate::bytecode::Entry;
@@ -11,22 +11,19 @@ pub type Closure<'gc> = Thin<'gc, WithTail<Entry, Upvalue<'gc>>>;
 /// A captured variable, shared by all the closures that capture it.
 pub type Upvalue<'gc> = Gc<'gc, GcCell<Place<'gc>>>;
 
-#[derive(Clone, Copy, Trace)]
+#[derive(Clone, Copy, Trace, Save)]
 pub enum Place<'gc> {
     /// The variable is in scope, at this index of the stack.
+    #[save(skip)]
     Open(usize),
     Closed(Value<'gc>),
 }
 
 /// The upvalues that are still on the stack, with their indices, in rising order.
-#[derive(Trace)]
+#[derive(Default, Trace)]
 pub struct OpenUpvalues<'gc>(GcVec<'gc, (usize, Upvalue<'gc>)>);
 
 impl<'gc> OpenUpvalues<'gc> {
-    pub fn new() -> Self {
-        OpenUpvalues(GcVec::new())
-    }
-
     /// The upvalue for the variable at `index` of the stack.
     pub fn capture(&self, m: Mutator<'gc>, index: usize) -> Result<Upvalue<'gc>, AllocError> {
         // The variable is in the top frame, so its place is near the end.

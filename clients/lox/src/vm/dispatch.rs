@@ -156,7 +156,7 @@ impl<'gc> Turn<'_, '_, 'gc> {
         }
 
         loop {
-            let op = &code[pc];
+            let Some(op) = code.get(pc) else { stop!(code.len() - 1, Err(Fault::Forged)) };
             pc += 1;
             match *op {
                 Op::Move { to, from } => r![to] = r![from],
@@ -176,7 +176,7 @@ impl<'gc> Turn<'_, '_, 'gc> {
                     None => fail!(Fault::UndefinedVariable(name)),
                 },
                 Op::GetUpvalue { to, index } => {
-                    let value = match upvalue(registers, index).get() {
+                    let value = match attempt!(upvalue(registers, index)).get() {
                         Place::Open(index) => stack[index],
                         Place::Closed(value) => value,
                     };
@@ -184,7 +184,7 @@ impl<'gc> Turn<'_, '_, 'gc> {
                     r![to] = value;
                 }
                 Op::SetUpvalue { from, index } => {
-                    let (upvalue, value) = (upvalue(registers, index), r![from]);
+                    let (upvalue, value) = (attempt!(upvalue(registers, index)), r![from]);
                     match upvalue.get() {
                         Place::Open(index) => stack[index] = value,
                         Place::Closed(_) => upvalue.set(m, Place::Closed(value)),
@@ -213,7 +213,7 @@ impl<'gc> Turn<'_, '_, 'gc> {
                     }
                 }
                 Op::GetSuper { to, this, class, site } => {
-                    let method = look_up!(site, method(known_class(r![class])));
+                    let method = look_up!(site, method(attempt!(known_class(r![class]))));
                     r![to] = attempt!(bind(m, instance!(this, "methods"), method));
                     poll!();
                 }
@@ -259,7 +259,11 @@ impl<'gc> Turn<'_, '_, 'gc> {
                     }
                 }
                 Op::InvokeSuper { arguments, frame, class, site } => {
-                    enter!(look_up!(site, method(known_class(r![class]))), frame, arguments);
+                    enter!(
+                        look_up!(site, method(attempt!(known_class(r![class])))),
+                        frame,
+                        arguments
+                    );
                 }
                 Op::Return { close, from } => {
                     let result = r![from];
@@ -291,11 +295,15 @@ impl<'gc> Turn<'_, '_, 'gc> {
                     let Value::Class(superclass) = r![superclass] else {
                         fail!(Fault::SuperclassNotClass)
                     };
-                    attempt!(known_class(r![class]).inherit(m, &superclass));
+                    attempt!(attempt!(known_class(r![class])).inherit(m, &superclass));
                     poll!();
                 }
                 Op::Method { class, closure, name } => {
-                    attempt!(known_class(r![class]).define(m, name, known_closure(r![closure])));
+                    attempt!(attempt!(known_class(r![class])).define(
+                        m,
+                        name,
+                        attempt!(known_closure(r![closure]))
+                    ));
                     poll!();
                 }
                 Op::Print { from } => {
@@ -315,14 +323,17 @@ impl<'gc> Turn<'_, '_, 'gc> {
     ) -> Result<Value<'gc>, Fault> {
         let function = &self.machine.program.functions[function as usize];
         let find = |capture| match capture {
-            Capture::Local(local) => self.tables.open.capture(self.m, base + usize::from(local)),
-            Capture::Upvalue(index) => Ok(upvalue(registers, index)),
+            Capture::Local(local) => {
+                Ok(self.tables.open.capture(self.m, base + usize::from(local))?)
+            }
+            Capture::Upvalue(index) => upvalue(registers, index),
         };
         // The first pass makes any upvalues that are missing, so that the second cannot fail.
         function.captures.iter().try_for_each(|&capture| find(capture).map(drop))?;
         let closure =
             self.m.try_alloc_with_tail(function.entry, function.captures.len(), |index| {
-                find(function.captures[index]).expect("the upvalue exists")
+                find(function.captures[index])
+                    .unwrap_or_else(|_| unreachable!("the upvalue exists"))
             })?;
         Ok(Value::Closure(Thin::new(closure)))
     }
@@ -343,18 +354,19 @@ fn bind<'gc>(
 
 /// An upvalue of the closure that is running.
 #[inline]
-fn upvalue<'gc>(registers: &[Value<'gc>], index: u8) -> Upvalue<'gc> {
-    known_closure(registers[usize::from(CALLEE)]).tail[usize::from(index)]
+fn upvalue<'gc>(registers: &[Value<'gc>], index: u8) -> Result<Upvalue<'gc>, Fault> {
+    let closure = known_closure(registers[usize::from(CALLEE)])?;
+    closure.tail.get(usize::from(index)).copied().ok_or(Fault::Forged)
 }
 
+/// A register in which the compiler has put a closure.
 #[inline]
-fn known_closure(value: Value<'_>) -> Closure<'_> {
-    let Value::Closure(closure) = value else { unreachable!("the compiler put a closure here") };
-    closure
+fn known_closure(value: Value<'_>) -> Result<Closure<'_>, Fault> {
+    if let Value::Closure(closure) = value { Ok(closure) } else { Err(Fault::Forged) }
 }
 
+/// A register in which the compiler has put a class.
 #[inline]
-fn known_class<'gc>(value: Value<'gc>) -> &'gc Class<'gc> {
-    let Value::Class(class) = value else { unreachable!("the compiler put a class here") };
-    Gc::as_ref(class)
+fn known_class<'gc>(value: Value<'gc>) -> Result<&'gc Class<'gc>, Fault> {
+    if let Value::Class(class) = value { Ok(Gc::as_ref(class)) } else { Err(Fault::Forged) }
 }

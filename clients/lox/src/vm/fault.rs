@@ -24,6 +24,8 @@ pub enum Fault {
         got: u8,
     },
     StackOverflow,
+    /// A closure does not suit the code that it leads to, as only one from a snapshot can fail to.
+    Forged,
     Refused(AllocError),
     StringTooLong(usize),
     Write(io::Error),
@@ -52,6 +54,7 @@ impl Fault {
                 format!("Expected {expected} arguments but got {got}.")
             }
             Self::StackOverflow => "Stack overflow.".into(),
+            Self::Forged => "A function in the snapshot does not match its code.".into(),
             Self::Refused(error) => {
                 // What follows the semicolon is advice for the heap's user, not for the script's.
                 let text = error.to_string();

@@ -8,18 +8,20 @@ mod class;
 mod closure;
 mod dispatch;
 mod fault;
+mod session;
 mod strings;
 mod value;
 
 use std::io::Write;
 use std::time::Instant;
 
-use sump::{AllocError, Heap, Mutator, Root, RootStack, Thin, Trace};
+use sump::{AllocError, Gc, Heap, Mutator, Root, RootStack, Save, Thin, Trace};
 
 use self::class::{Cache, Stamps};
 use self::closure::OpenUpvalues;
 use self::dispatch::Turn;
 use self::fault::Fault;
+pub use self::session::Session;
 use self::strings::Strings;
 use self::value::Value;
 use crate::bytecode::{Entry, Name};
@@ -36,6 +38,18 @@ impl Program {
     ///
     /// [`Error::Runtime`] or [`Error::Write`].
     pub fn run(&self, heap: &mut Heap, frames: usize, output: &mut dyn Write) -> Result<(), Error> {
+        self.resume(heap, &mut None, Stamps::default(), frames, output).map(drop)
+    }
+
+    /// Runs the last script, on the roots and stamps that any earlier ones have left.
+    fn resume(
+        &self,
+        heap: &mut Heap,
+        roots: &mut Option<Roots>,
+        stamps: Stamps,
+        frames: usize,
+        output: &mut dyn Write,
+    ) -> Result<Stamps, Error> {
         let script = self.functions.last().expect("the script is a function").entry;
         let mut machine = Machine {
             program: self,
@@ -43,16 +57,16 @@ impl Program {
             callers: Vec::new(),
             most_callers: frames.saturating_sub(1),
             caches: self.sites.iter().copied().map(Cache::new).collect(),
-            stamps: Stamps::default(),
+            stamps,
             scratch: String::new(),
             retrying: false,
             started: Instant::now(),
             output,
         };
-        let outcome = machine.run(heap, script);
+        let outcome = machine.run(heap, roots, script);
         let flushed = machine.output.flush();
         outcome.map_err(|fault| fault.into_error(self, machine.top.pc, &machine.callers))?;
-        flushed.map_err(Error::Write)
+        flushed.map(|()| machine.stamps).map_err(Error::Write)
     }
 }
 
@@ -91,9 +105,11 @@ struct Roots {
     tables: Root<Tables<'static>>,
 }
 
-#[derive(Trace)]
+#[derive(Trace, Save)]
 struct Tables<'gc> {
     strings: Strings<'gc>,
+    /// There are none between scripts.
+    #[save(skip)]
     open: OpenUpvalues<'gc>,
 }
 
@@ -106,13 +122,22 @@ enum Stop {
 }
 
 impl Machine<'_> {
-    fn run(&mut self, heap: &mut Heap, script: Entry) -> Result<(), Fault> {
-        let roots = with_one_retry(heap, |m| Roots::new(m, self.program, script))?;
+    fn run(
+        &mut self,
+        heap: &mut Heap,
+        roots: &mut Option<Roots>,
+        script: Entry,
+    ) -> Result<(), Fault> {
+        let roots = match roots {
+            Some(roots) => roots,
+            None => roots.insert(with_one_retry(heap, Roots::predefined)?),
+        };
+        with_one_retry(heap, |m| roots.prepare(m, self.program, script))?;
         loop {
             let spare = SPARE_REGISTERS.max(self.top.base / 4);
             let registers = self.top.base + self.program.widest_frame + spare;
             with_one_retry(heap, |m| roots.stack.open(m).try_resize(registers, Value::Nil))?;
-            match heap.mutate(|m| self.turn(m, &roots)) {
+            match heap.mutate(|m| self.turn(m, roots)) {
                 Ok(Stop::Paused) => {}
                 Ok(Stop::Finished) => return Ok(()),
                 Err(Fault::Refused(_)) if !self.retrying => self.retrying = true,
@@ -133,7 +158,8 @@ impl Machine<'_> {
         };
         let outcome = turn.dispatch(stack.as_mut_slice());
         // What finished calls and expressions have left in registers must keep nothing alive.
-        stack.truncate(self.top.base + usize::from(self.program.notes[self.top.pc].live));
+        let live = self.program.notes.get(self.top.pc).map_or(0, |note| note.live);
+        stack.truncate(self.top.base + usize::from(live));
         outcome
     }
 }
@@ -147,21 +173,39 @@ fn with_one_retry<T>(
 }
 
 impl Roots {
-    fn new(m: Mutator<'_>, program: &Program, script: Entry) -> Result<Self, AllocError> {
-        let tables = m.try_alloc(Tables { strings: Strings::new(), open: OpenUpvalues::new() })?;
+    fn new<'gc>(
+        m: Mutator<'gc>,
+        tables: Gc<'gc, Tables<'gc>>,
+        globals: &[Option<Value<'gc>>],
+    ) -> Result<Self, AllocError> {
         let roots = Roots {
             stack: m.try_root_stack::<Value>()?,
             globals: m.try_root_stack::<Option<Value>>()?,
             literals: m.try_root_stack::<Value>()?,
             tables: m.root(tables),
         };
-        let script = m.try_alloc_with_tail(script, 0, |_| unreachable!("it has no upvalues"))?;
-        roots.stack.open(m).try_push(Value::Closure(Thin::new(script)))?;
-        roots.globals.open(m).try_resize(program.names.len(), None)?;
-        roots.globals.open(m).set(Name::CLOCK.0 as usize, Some(Value::Clock));
-        for text in &program.strings {
-            roots.literals.open(m).try_push(tables.strings.intern(m, text)?)?;
-        }
+        globals.iter().try_for_each(|&global| roots.globals.open(m).try_push(global))?;
         Ok(roots)
+    }
+
+    /// What the first script starts with.
+    fn predefined(m: Mutator<'_>) -> Result<Self, AllocError> {
+        let tables = Tables { strings: Strings::new(), open: OpenUpvalues::default() };
+        let mut globals = [None; Name::PREDEFINED.len()];
+        globals[Name::CLOCK.0 as usize] = Some(Value::Clock);
+        Self::new(m, m.try_alloc(tables)?, &globals)
+    }
+
+    /// Adds the script's own globals and literals, and its frame. After an error it can run again.
+    fn prepare(&self, m: Mutator<'_>, program: &Program, script: Entry) -> Result<(), AllocError> {
+        let script = m.try_alloc_with_tail(script, 0, |_| unreachable!("it has no upvalues"))?;
+        self.stack.open(m).truncate(0);
+        self.stack.open(m).try_push(Value::Closure(Thin::new(script)))?;
+        self.globals.open(m).try_resize(program.names.len(), None)?;
+        let mut literals = self.literals.open(m);
+        for text in &program.strings[literals.len()..] {
+            literals.try_push(self.tables.get(m).strings.intern(m, text)?)?;
+        }
+        Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! Interned strings.
 
-use sump::{AllocError, Mutator, Thin, Trace, WeakSet};
+use sump::{AllocError, Mutator, Save, Thin, Trace, WeakSet};
 
 use super::fault::Fault;
 use super::value::Value;
@@ -9,7 +9,7 @@ use super::value::Value;
 const KEPT_SCRATCH_BYTES: usize = 64 << 10;
 
 /// Every string that the script can reach. Being here keeps none alive.
-#[derive(Trace)]
+#[derive(Trace, Save)]
 pub struct Strings<'gc>(WeakSet<'gc, str>);
 
 impl<'gc> Strings<'gc> {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use sump::{Gc, Thin, Trace};
+use sump::{Gc, Save, Thin, Trace};
 
 use super::class::{Class, Instance};
 use super::closure::Closure;
@@ -10,7 +10,7 @@ use crate::Program;
 
 /// A tag and one word. Every payload is an integer or a pointer, so that the pair travels in two
 /// machine registers and is never copied through memory in pieces of different widths.
-#[derive(Clone, Copy, Trace)]
+#[derive(Clone, Copy, Trace, Save)]
 pub enum Value<'gc> {
     Nil,
     False,
@@ -27,7 +27,7 @@ pub enum Value<'gc> {
     Clock,
 }
 
-#[derive(Trace)]
+#[derive(Trace, Save)]
 pub struct BoundMethod<'gc> {
     pub this: Instance<'gc>,
     pub method: Closure<'gc>,

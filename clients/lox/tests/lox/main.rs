@@ -6,6 +6,7 @@ mod expressions;
 mod functions;
 mod limits;
 mod memory;
+mod snapshots;
 mod syntax;
 
 use sump::{Collector, Heap, HeapBuilder};

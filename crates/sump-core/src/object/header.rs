@@ -8,27 +8,24 @@
 //! The header points to the type's [`Descriptor`], whose alignment leaves six bits for flags.
 //! Its top bits are a [`Tally`]. Once the object has been copied it holds the copy's address
 //! instead. Only an object whose size is chosen at run time has the length word.
-//!
-//! An identity hash is computed from the address. If the object then moves, the copy gains the
-//! hash word, so an object that is never hashed or never moves pays nothing.
 
 use std::ptr::NonNull;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use super::{Descriptor, Footprint, Tally, tally};
-use crate::page::{Area, Bitmap, Block, BlockKind, WORD};
+use crate::page::{Bitmap, Block, WORD};
 
 /// The rest of the header is the address of the object's copy. The other words in front of a
 /// header, and padding, have this bit too, which is how a scan of to-space tells them from headers.
 const FORWARDED: usize = 1;
 const OVERALIGNED: usize = 2;
-const HAS_LENGTH: usize = 4;
+pub(super) const HAS_LENGTH: usize = 4;
 /// The program has seen the identity hash.
-const HASHED: usize = 8;
+pub(super) const HASHED: usize = 8;
 /// And the object has moved since.
-const HAS_HASH: usize = 16;
+pub(super) const HAS_HASH: usize = 16;
 /// It has been in a heap snapshot.
-const PROFILED: usize = 32;
+pub(super) const PROFILED: usize = 32;
 const FLAGS: usize = align_of::<Descriptor>() - 1;
 
 /// The byte that stress mode writes over freed memory. As a header it reads as forwarded.
@@ -183,66 +180,6 @@ impl Object {
         if footprint.is_large() { 0 } else { footprint.bytes() / 256 }
     }
 
-    /// A number that stays the same for the object's life.
-    ///
-    /// # Safety
-    ///
-    /// The object is alive and in a block, and this is its heap's thread.
-    #[inline]
-    pub unsafe fn identity_hash(self) -> u64 {
-        // SAFETY: the caller's promise. Other threads only read the header.
-        unsafe {
-            let header = self.header();
-            if !header.has(HASHED) {
-                // The place reserved for its copy has no room for a hash, so the block stays.
-                if self.block().kind() == BlockKind::Relocating {
-                    self.block().set_kind(BlockKind::Old);
-                }
-                self.set_header(header.0.map_addr(|address| address | HASHED));
-            }
-            let stored = header.has(HAS_HASH).then(|| self.hash_word(header).read() >> 1);
-            // The hash word has room for 63 bits, which this spreads over all 64.
-            stored.unwrap_or_else(|| self.address_hash()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        }
-    }
-
-    /// Whether an earlier heap snapshot has had the object. A new object in a dead one's place may
-    /// have that one's hash, and only this tells them apart.
-    ///
-    /// # Safety
-    ///
-    /// As for [`identity_hash`](Self::identity_hash).
-    #[inline]
-    pub unsafe fn is_profiled(self) -> bool {
-        // SAFETY: the caller's promise.
-        unsafe { self.header() }.has(PROFILED)
-    }
-
-    /// Notes that a heap snapshot has the object.
-    ///
-    /// # Safety
-    ///
-    /// As for [`identity_hash`](Self::identity_hash).
-    #[inline]
-    pub unsafe fn set_profiled(self) {
-        // SAFETY: the caller's promise. Other threads only read the header.
-        unsafe { self.set_header(self.header().0.map_addr(|address| address | PROFILED)) }
-    }
-
-    /// A nursery reuses its addresses, so the number of times that they have been used is mixed in.
-    unsafe fn address_hash(self) -> u64 {
-        // SAFETY: the object is in a block.
-        let seed = self.0.addr().get() as u64 ^ unsafe { Area::uses_at(self.0) }.rotate_right(40);
-        let mixed = u128::from(seed) * 0x9e37_79b9_7f4a_7c15;
-        let mixed = u128::from(mixed as u64 ^ (mixed >> 64) as u64) * 0xd6e8_feb8_6659_fd93;
-        (mixed as u64 ^ (mixed >> 64) as u64) >> 1
-    }
-
-    unsafe fn hash_word(self, header: Header) -> NonNull<u64> {
-        // SAFETY: the caller knows that the object has this word.
-        unsafe { self.0.sub(if header.has(HAS_LENGTH) { 2 * WORD } else { WORD }).cast() }
-    }
-
     /// The count and its flags.
     ///
     /// # Safety
@@ -278,7 +215,7 @@ impl Object {
     }
 
     #[inline(always)]
-    unsafe fn set_header(self, word: *mut u8) {
+    pub(super) unsafe fn set_header(self, word: *mut u8) {
         // SAFETY: the caller knows that the object's memory is valid.
         unsafe { self.0.cast::<AtomicPtr<u8>>().as_ref() }.store(word, Relaxed);
     }
@@ -296,7 +233,7 @@ impl Object {
             self.move_to(copy, self.footprint(header));
             if header.gains_hash() {
                 copy.hash_word(header).write(self.address_hash() << 1 | FORWARDED as u64);
-                copy.set_header(header.0.map_addr(|address| address | HAS_HASH));
+                copy.set_header(header.with(HAS_HASH));
             }
         }
     }
@@ -400,8 +337,13 @@ impl Header {
     }
 
     #[inline(always)]
-    fn has(self, flag: usize) -> bool {
+    pub(super) fn has(self, flag: usize) -> bool {
         self.0.addr() & flag != 0
+    }
+
+    #[inline(always)]
+    pub(super) fn with(self, flag: usize) -> *mut u8 {
+        self.0.map_addr(|address| address | flag)
     }
 
     fn gains_hash(self) -> bool {

@@ -13,6 +13,7 @@ mod edge;
 mod edge_map;
 mod forwarding;
 mod header;
+mod identity;
 mod inspector;
 mod scanner;
 mod slot_scanner;

@@ -5,6 +5,7 @@ mod counting;
 mod object_model;
 mod pauses;
 mod profiles;
+mod startup;
 
 use std::error::Error;
 use std::hint::black_box;
@@ -30,6 +31,9 @@ const PROBES: &[(&str, Probe)] = &[
     ("external-memory", object_model::external_memory),
     ("realms", object_model::realms),
     ("lox-garbage", lox_garbage),
+    ("lox-prelude", startup::from_source),
+    ("lox-snapshot", startup::from_snapshot),
+    ("lox-save", startup::save),
     ("larger-cache", pauses::larger_cache),
     ("cache-with-roots", pauses::cache_with_roots),
     ("cache-with-vec", pauses::cache_with_vec),

@@ -9,6 +9,7 @@ mod pauses;
 mod profiles;
 mod runtimes;
 mod scale;
+mod startup;
 mod throughput;
 mod zones;
 
@@ -36,6 +37,7 @@ const TOPICS: &[Topic] = &[
     ("The price of short pauses", pauses::prices),
     ("Counting", counting::all),
     ("Actors", actors::all),
+    ("Startup snapshots", startup::all),
     ("Zones and arenas", zones::all),
     ("Heap snapshots", profiles::all),
 ];

@@ -38,42 +38,43 @@ use crate::Gc;
 #[macro_export]
 macro_rules! save_dyn {
     (for<$brand:lifetime> $object:ty => $($implementer:ty),+ $(,)?) => {
-        const _: () = {
-            use $crate::__private::{Failed, Implementer, Loader, Registered, Saver, Schema};
+        // The caller's names are in scope here. An import would hide its types, and a method that
+        // is found only by coercing its receiver could be one of its own traits', so paths are whole.
 
-            // SAFETY: each implementer only unsizes the edge that it loads.
-            unsafe impl<$brand> Registered<$brand> for $object {
-                fn implementer(position: usize) -> ::core::option::Option<Implementer<$brand, Self>> {
-                    let all = const {
-                        &[$(Implementer::<$brand, Self>::of::<$implementer>(|loader| {
-                            <$implementer as $crate::__private::SaveTarget<$brand>>::load_edge(loader)
-                                .map(|edge| $crate::unsize!(edge => Self))
-                        })),+]
-                    };
-                    all.get(position).copied()
-                }
+        // SAFETY: each implementer only unsizes the edge that it loads.
+        unsafe impl<$brand> $crate::__private::Registered<$brand> for $object {
+            fn implementer(
+                position: usize,
+            ) -> ::core::option::Option<$crate::__private::Implementer<$brand, Self>> {
+                let all = const {
+                    &[$($crate::__private::Implementer::<$brand, Self>::of::<$implementer>(|loader| {
+                        <$implementer as $crate::__private::SaveTarget<$brand>>::load_edge(loader)
+                            .map(|edge| $crate::unsize!(edge => Self))
+                    })),+]
+                };
+                <[_]>::get(all, position).copied()
+            }
+        }
+
+        // SAFETY: it leaves everything to `Registered`.
+        unsafe impl<$brand> $crate::__private::SaveTarget<$brand> for $object {
+            fn describe_target(schema: &mut $crate::__private::Schema<$brand>) {
+                schema.text("dyn");
             }
 
-            // SAFETY: it leaves everything to `Registered`.
-            unsafe impl<$brand> $crate::__private::SaveTarget<$brand> for $object {
-                fn describe_target(schema: &mut Schema<$brand>) {
-                    schema.text("dyn");
-                }
-
-                fn save_edge(
-                    edge: $crate::Gc<$brand, Self>,
-                    saver: &mut Saver<$brand>,
-                ) -> ::core::result::Result<(), Failed> {
-                    saver.trait_object(edge)
-                }
-
-                fn load_edge(
-                    loader: &mut Loader<'_, $brand>,
-                ) -> ::core::result::Result<$crate::Gc<$brand, Self>, Failed> {
-                    loader.trait_object()
-                }
+            fn save_edge(
+                edge: $crate::Gc<$brand, Self>,
+                saver: &mut $crate::__private::Saver<$brand>,
+            ) -> ::core::result::Result<(), $crate::__private::Failed> {
+                saver.trait_object(edge)
             }
-        };
+
+            fn load_edge(
+                loader: &mut $crate::__private::Loader<'_, $brand>,
+            ) -> ::core::result::Result<$crate::Gc<$brand, Self>, $crate::__private::Failed> {
+                loader.trait_object()
+            }
+        }
     };
     ($object:ty => $($implementer:ty),+ $(,)?) => {
         $crate::save_dyn!(for<'__gc> $object => $($implementer),+);

@@ -89,3 +89,20 @@ fn a_name_from_a_file_is_printed_as_text() {
     let error = Heap::new().mutate(|m| m.load::<u8>(&snapshot).map(drop)).unwrap_err();
     assert!(error.to_string().contains("`\\u{1b}[2J\u{fffd}`"), "{error}");
 }
+
+#[test]
+fn a_forged_charge_leaves_the_heap_usable() {
+    for bytes in [u64::MAX, u64::MAX - (1 << 20), u64::MAX - (1 << 26), 1 << 63, 1 << 62] {
+        let snapshot = sealed(&[&b"\x08External\0"[..], &bytes.to_le_bytes()].concat());
+        for &collector in sump::Collector::ALL {
+            let mut heap = Heap::builder().collector(collector).build().unwrap();
+            let charge = heap.mutate(|m| m.load::<sump::External>(&snapshot).map(|it| m.root(it)));
+            heap.collect();
+            heap.mutate(|m| _ = m.try_alloc([0_u8; 1 << 16]));
+            heap.collect();
+            drop(charge);
+            heap.collect();
+            assert_eq!(heap.mutate(|m| *m.alloc(7)), 7);
+        }
+    }
+}

@@ -114,3 +114,26 @@ fn a_trait_object_that_a_file_could_not_name_is_not_saved() {
         assert!(error.to_string().contains("the same name"), "{error}");
     });
 }
+
+#[test]
+fn registration_neither_hides_the_programs_names_nor_calls_its_methods() {
+    #[derive(Trace, Save)]
+    struct Schema(u8);
+    plugins!(Loader: Schema);
+
+    /// It comes before the method of a slice. Were it called, safe code would choose how an edge is
+    /// loaded, and could follow one to an object that is not whole.
+    trait Get<T> {
+        fn get(&self, _: usize) -> Option<&T> {
+            None
+        }
+    }
+    impl<T> Get<T> for [T; 1] {}
+    assert_eq!([7].get(0), None);
+
+    Heap::new().mutate(|m| {
+        let snapshot = m.save(unsize!(m.alloc(Schema(7)) => dyn Loader)).unwrap();
+        let loaded = m.load::<dyn Loader>(&snapshot).unwrap();
+        assert_eq!(Gc::downcast::<Schema>(loaded).unwrap().0, 7);
+    });
+}

@@ -35,7 +35,7 @@ pub fn implement(item: &DeriveInput) -> Result<TokenStream> {
     let input = Input::parse(item)?;
     let (options, cases) = (Options::parse(&item.attrs)?, Case::parse_all(item, &input)?);
     let (generics, brand) = bounded_generics(&input, &cases);
-    let stream = Ident::new("__stream", Span::mixed_site());
+    let [this, stream] = ["__this", "__stream"].map(|name| Ident::new(name, Span::mixed_site()));
     let name = options.name.clone().unwrap_or_else(|| item.ident.unraw().to_string());
     let definitions = cases.iter().map(|case| case.define(&stream));
     let saves = cases.iter().enumerate().map(|(tag, case)| case.save(tag, &name, &stream));
@@ -51,10 +51,10 @@ pub fn implement(item: &DeriveInput) -> Result<TokenStream> {
 
             #[inline]
             fn save(
-                &self,
+                #this: &Self,
                 #stream: &mut ::sump::__private::Saver<#brand>,
             ) -> ::core::result::Result<(), ::sump::__private::Failed> {
-                match *self { #(#saves)* }
+                match *#this { #(#saves)* }
             }
 
             #[inline]

@@ -25,7 +25,7 @@ impl_save! {
 impl_save! {
     [K: Save<'gc> + Hash + Eq, V: Save<'gc>] GcMap<'gc, K, V>,
     |schema| schema.pairs::<K, V>("GcMap"),
-    |map, saver| map.entries.save(saver),
+    |map, saver| GcVec::save(&map.entries, saver),
     |loader| {
         let count = loader.count()?;
         let mut map = GcMap::new();

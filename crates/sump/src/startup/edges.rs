@@ -14,7 +14,7 @@ impl_save! {
 impl_save! {
     [T: ?Sized + SaveTarget<'gc>] Member<'gc, T>,
     |schema| schema.edge::<T>("Member"),
-    |member, saver| member.get().save(saver),
+    |member, saver| Option::save(&member.get(), saver),
     |loader| Option::<Gc<T>>::load(loader).map(Member::from)
 }
 
@@ -35,7 +35,7 @@ impl_save! {
 impl_save! {
     [] External,
     |schema| schema.text("External"),
-    |charge, saver| charge.bytes().save(saver),
+    |charge, saver| usize::save(&charge.bytes(), saver),
     |loader| {
         let charge = External::try_new(loader.mutator(), usize::load(loader)?);
         loader.allocated(charge)

@@ -26,8 +26,9 @@ pub unsafe trait Save<'gc>: Trace<'gc> + Sized {
     #[doc(hidden)]
     fn describe(schema: &mut Schema<'gc>);
 
+    /// It is not a method, or through a `Gc` it would hide the target's own `save`.
     #[doc(hidden)]
-    fn save(&self, saver: &mut Saver<'gc>) -> Result<(), Failed>;
+    fn save(this: &Self, saver: &mut Saver<'gc>) -> Result<(), Failed>;
 
     #[doc(hidden)]
     fn load(loader: &mut Loader<'_, 'gc>) -> Result<Self, Failed>;
@@ -59,10 +60,9 @@ macro_rules! impl_save {
 
             #[inline]
             fn save(
-                &self,
+                $this: &Self,
                 $saver: &mut crate::startup::Saver<'gc>,
             ) -> Result<(), crate::startup::Failed> {
-                let $this = self;
                 $save
             }
 

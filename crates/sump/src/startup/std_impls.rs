@@ -30,7 +30,7 @@ macro_rules! narrow {
         impl_save! {
             [] $ty,
             |schema| schema.text(stringify!($ty)),
-            |value, saver| (*value as $wide).save(saver),
+            |value, saver| <$wide>::save(&(*value as $wide), saver),
             |loader| $narrow(<$wide>::load(loader)?).ok_or_else(|| loader.malformed($problem))
         }
     )+};
@@ -68,7 +68,7 @@ impl_save! {
     [T: Save<'gc>] Option<T>,
     |schema| schema.container::<T>("Option"),
     |option, saver| {
-        option.is_some().save(saver)?;
+        bool::save(&option.is_some(), saver)?;
         option.iter().try_for_each(|value| T::save(value, saver))
     },
     |loader| if bool::load(loader)? { T::load(loader).map(Some) } else { Ok(None) }
@@ -78,7 +78,7 @@ impl_save! {
     [T: Save<'gc>, E: Save<'gc>] Result<T, E>,
     |schema| schema.pairs::<T, E>("Result"),
     |result, saver| {
-        result.is_ok().save(saver)?;
+        bool::save(&result.is_ok(), saver)?;
         match result {
             Ok(value) => T::save(value, saver),
             Err(error) => E::save(error, saver),

@@ -38,7 +38,7 @@ fn save_target<'gc, T: ?Sized + SaveTarget<'gc>>(
     target: Option<Gc<'gc, T>>,
     saver: &mut Saver<'gc>,
 ) -> Result<(), Failed> {
-    target.filter(|&target| saver.survivor(target).is_some()).save(saver)
+    Option::save(&target.filter(|&target| saver.survivor(target).is_some()), saver)
 }
 
 fn load_cell<'gc, T: ?Sized>(
@@ -128,7 +128,7 @@ fn save_survivors<'gc, K: ?Sized, E: Save<'gc>>(
     let mut ranked: Vec<_> =
         entries.filter_map(|(key, entry)| Some((saver.survivor(key)?, entry))).collect();
     ranked.sort_unstable_by_key(|&(rank, _)| rank);
-    Vec::from_iter(ranked.into_iter().map(|(_, entry)| entry)).save(saver)
+    Vec::save(&ranked.into_iter().map(|(_, entry)| entry).collect(), saver)
 }
 
 /// Loads entries, and returns a table to which `insert` will add them.

@@ -137,3 +137,17 @@ fn registration_neither_hides_the_programs_names_nor_calls_its_methods() {
         assert_eq!(Gc::downcast::<Schema>(loaded).unwrap().0, 7);
     });
 }
+
+#[test]
+fn a_method_named_save_is_reached_through_an_edge() {
+    #[derive(Trace, Save)]
+    struct Document(u32);
+
+    impl Document {
+        fn save(&self) -> u32 {
+            self.0
+        }
+    }
+
+    Heap::new().mutate(|m| assert_eq!(m.alloc(Document(2)).save(), 2));
+}

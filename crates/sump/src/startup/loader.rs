@@ -9,8 +9,9 @@ use std::mem::transmute;
 
 use sump_core::object::{Descriptor, Object, Shape};
 
+use super::nesting::Nesting;
 use super::schema::difference;
-use super::{DEEPEST, Failed, LoadError, Save, SaveTarget, Schema};
+use super::{Failed, LoadError, Save, SaveTarget, Schema};
 use crate::message::Scaffold;
 use crate::shape::try_write_each;
 use crate::{AllocError, Gc, Mutator};
@@ -34,7 +35,7 @@ pub struct Loader<'a, 'gc> {
     /// How many more elements the file can hold. Each has a byte of its own, so this bounds the
     /// memory for all the counts together, whose elements may be yet to come.
     credit: usize,
-    depth: usize,
+    nesting: Nesting,
     /// The objects that have numbers.
     objects: Scaffold<'gc>,
     buffers: Scaffold<'gc>,
@@ -63,7 +64,7 @@ impl<'a, 'gc> Loader<'a, 'gc> {
             m,
             rest: body,
             credit: body.len(),
-            depth: 0,
+            nesting: Nesting::default(),
             objects: Scaffold::empty(m),
             buffers: Scaffold::empty(m),
             unfilled: VecDeque::new(),
@@ -196,18 +197,17 @@ impl<'a, 'gc> Loader<'a, 'gc> {
         unsafe { try_write_each(first, count, |_| self.element()) }
     }
 
-    /// Reads the contents of a box or a collection, through which a type may contain itself.
+    /// Reads the contents of a box or a collection of `T`, through which a type may contain itself.
     #[inline]
-    pub(super) fn nested<T>(
+    pub(super) fn nested<T, R>(
         &mut self,
-        load: impl FnOnce(&mut Self) -> Result<T, Failed>,
-    ) -> Result<T, Failed> {
-        if self.depth == DEEPEST {
-            return Err(self.malformed("values are nested too deeply"));
-        }
-        self.depth += 1;
+        load: impl FnOnce(&mut Self) -> Result<R, Failed>,
+    ) -> Result<R, Failed> {
+        let outer = self.nesting;
+        self.nesting =
+            outer.enter::<T>().ok_or_else(|| self.malformed("values are nested too deeply"))?;
         let loaded = load(self);
-        self.depth -= 1;
+        self.nesting = outer;
         loaded
     }
 

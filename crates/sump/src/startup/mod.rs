@@ -13,6 +13,7 @@ mod edges;
 mod error;
 mod file;
 mod loader;
+mod nesting;
 mod path;
 mod save;
 mod saver;
@@ -31,10 +32,6 @@ pub use schema::Schema;
 pub use target::SaveTarget;
 
 use crate::{Gc, Mutator};
-
-/// How many boxes and collections may be inside one another within an object. They are read by
-/// recursion, so this bounds the stack.
-const DEEPEST: usize = 256;
 
 impl<'gc> Mutator<'gc> {
     /// Saves `object` and all that it keeps alive, for any heap in any process to

@@ -10,9 +10,10 @@ use foldhash::HashMap;
 use sump_core::object::Object;
 
 use super::file::HEADER_BYTES;
+use super::nesting::{Nesting, TOO_DEEP};
 use super::path::Step;
 use super::target::save_sized;
-use super::{DEEPEST, Failed, HookError, Save, SaveError, SaveTarget, Schema};
+use super::{Failed, HookError, Save, SaveError, SaveTarget, Schema};
 use crate::{Gc, Mutator};
 
 /// Writes the value of an object that is alive, has a certain type, and has this length.
@@ -29,7 +30,7 @@ pub struct Saver<'gc> {
     numbers: HashMap<Object, Numbered>,
     /// The number of each implementer of each trait that has been declared.
     pub(super) declared: HashMap<(TypeId, usize), usize>,
-    depth: usize,
+    nesting: Nesting,
 
     pub(super) runs_hooks: bool,
     has_run_hook: bool,
@@ -90,7 +91,7 @@ impl<'gc> Saver<'gc> {
             current: None,
             numbers: HashMap::default(),
             declared: HashMap::default(),
-            depth: 0,
+            nesting: Nesting::default(),
             runs_hooks: false,
             has_run_hook: false,
             has_met_weak: false,
@@ -178,20 +179,16 @@ impl<'gc> Saver<'gc> {
         })
     }
 
-    /// Writes the contents of a box or a collection, through which a type may contain itself.
+    /// Writes the contents of a box or a collection of `T`, through which a type may contain itself.
     #[inline]
-    pub(super) fn nested(
+    pub(super) fn nested<T>(
         &mut self,
         save: impl FnOnce(&mut Self) -> Result<(), Failed>,
     ) -> Result<(), Failed> {
-        if self.depth == DEEPEST {
-            return Err(self.refuse(&format!(
-                "it has boxes or collections nested more than {DEEPEST} deep; link them with `Gc`"
-            )));
-        }
-        self.depth += 1;
+        let outer = self.nesting;
+        self.nesting = outer.enter::<T>().ok_or_else(|| self.refuse(TOO_DEEP))?;
         let saved = save(self);
-        self.depth -= 1;
+        self.nesting = outer;
         saved
     }
 

@@ -104,8 +104,8 @@ impl_save! {
 impl_save! {
     [T: Save<'gc>] Box<T>,
     |schema| schema.container::<T>("Box"),
-    |boxed, saver| saver.nested(|saver| T::save(boxed, saver)),
-    |loader| loader.nested(T::load).map(Box::new)
+    |boxed, saver| saver.nested::<T>(|saver| T::save(boxed, saver)),
+    |loader| loader.nested::<T, _>(T::load).map(Box::new)
 }
 
 impl_save! {
@@ -122,13 +122,14 @@ impl_save! {
     |loader| T::load(loader).map(RefCell::new)
 }
 
-fn save_list<'gc, I: ExactSizeIterator>(
+/// Saves items that will be loaded as a list of `T`.
+fn save_list<'gc, T, I: ExactSizeIterator>(
     items: I,
     saver: &mut Saver<'gc>,
     save: impl FnMut(I::Item, &mut Saver<'gc>) -> Result<(), Failed>,
 ) -> Result<(), Failed> {
     saver.number(items.len());
-    saver.nested(|saver| saver.each(items, save))
+    saver.nested::<T>(|saver| saver.each(items, save))
 }
 
 fn load_list<'gc, T: Save<'gc>>(loader: &mut Loader<'_, 'gc>) -> Result<Vec<T>, Failed> {
@@ -137,7 +138,7 @@ fn load_list<'gc, T: Save<'gc>>(loader: &mut Loader<'_, 'gc>) -> Result<Vec<T>, 
     loader.allocated(list.try_reserve_exact(count).map_err(|_| AllocError::system(bytes)))?;
     // SAFETY: there is room for the elements, and they are all written.
     unsafe {
-        loader.nested(|loader| loader.elements(list.as_mut_ptr(), count))?;
+        loader.nested::<T, _>(|loader| loader.elements(list.as_mut_ptr(), count))?;
         list.set_len(count);
     }
     Ok(list)
@@ -148,7 +149,7 @@ macro_rules! lists {
         impl_save! {
             [T: Save<'gc>] $ty,
             |schema| schema.container::<T>("Vec"),
-            |list, saver| save_list(list.iter(), saver, T::save),
+            |list, saver| save_list::<T, _>(list.iter(), saver, T::save),
             |loader| load_list::<T>(loader).map(Self::from)
         }
     )+};
@@ -171,7 +172,7 @@ macro_rules! keyed {
         impl_save! {
             [K: Save<'gc> + 'static, V: Save<'gc>, $($params)*] $map where [$($bounds)*],
             |schema| schema.pairs::<K, V>("Map"),
-            |map, saver| save_list(map.iter(), saver, |(key, value), saver| {
+            |map, saver| save_list::<(K, V), _>(map.iter(), saver, |(key, value), saver| {
                 K::save(key, saver)?;
                 V::save(value, saver)
             }),
@@ -181,7 +182,7 @@ macro_rules! keyed {
         impl_save! {
             [K: Save<'gc> + 'static, $($params)*] $set where [$($bounds)*],
             |schema| schema.container::<K>("Set"),
-            |set, saver| save_list(set.iter(), saver, K::save),
+            |set, saver| save_list::<K, _>(set.iter(), saver, K::save),
             |loader| load_keyed::<K, _>(loader, Self::len)
         }
     )+};

@@ -75,6 +75,22 @@ fn values_nested_too_deeply_are_neither_loaded_nor_saved() {
 }
 
 #[test]
+fn large_values_may_be_nested_less_deeply() {
+    #[derive(Trace, Save)]
+    struct Page(Option<Box<Page>>, Vec<Page>, [u64; 1024]);
+
+    let schema = "Page\nPage = 0: Option<Box<Page>>; 1: Vec<Page>; 2: [u64; 1024];";
+    assert_malformed!(Page, schema, [vec![0], vec![1; 300]].concat(), "nested");
+    assert_malformed!(Page, schema, [vec![0], [0, 1].repeat(300)].concat(), "nested");
+    Heap::new().mutate(|m| {
+        let page = |next: Option<Page>| Page(next.map(Box::new), Vec::new(), [0; 1024]);
+        let chain = |links| m.alloc((0..links).fold(page(None), |next, _| page(Some(next))));
+        assert!(m.load::<Page>(&m.save(chain(14)).unwrap()).is_ok());
+        assert!(m.save(chain(15)).unwrap_err().to_string().contains("64 KiB"));
+    });
+}
+
+#[test]
 fn a_repeated_key_is_refused() {
     assert_malformed!(BTreeSet<u8>, "Set<u8>", [0, 2, 7, 7], "repeated");
     let indexed = [0, 10, 0, 1, 2, 3, 4, 5, 6, 7, 8, 3];

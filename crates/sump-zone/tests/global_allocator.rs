@@ -56,6 +56,8 @@ fn a_new_zone_allocates_nothing() {
 
 #[test]
 fn containers_keep_all_their_storage_in_the_zone() {
+    // The first hasher in a process may allocate, for its seed.
+    HashMap::<u8, u8>::new_in(&Zone::new());
     let blocks = blocks_of(|| {
         let zone = Zone::new();
         Vec::new_in(&zone).extend(0..20);

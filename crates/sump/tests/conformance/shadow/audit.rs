@@ -51,9 +51,10 @@ impl Graph {
         let queued = Vec::from_iter(iter::from_fn(|| self.finalizer.get(m).pop(m)));
         let (ids, reachable) =
             (queued.iter().map(|node| node.id).collect(), self.model.reachable());
+        self.model.forsaken.extend(self.model.registered.difference(&reachable));
         for node in &queued {
             assert!(self.model.registered.remove(&node.id), "node {} was not due", node.id);
-            assert!(!reachable.contains(&node.id), "node {} is in use", node.id);
+            assert!(self.model.forsaken.remove(&node.id), "node {} is in use", node.id);
         }
         if complete {
             // One that another queued node reaches may have to wait for its turn.

@@ -178,12 +178,15 @@ impl Graph {
                 self.root(m, value?);
             }
             Edit::Register(path) => {
-                let node = self.follow(m, path)?;
+                // Whether a forsaken node is still registered depends on the point in the cycle.
+                let node =
+                    self.follow(m, path).filter(|it| !self.model.forsaken.contains(&it.id))?;
                 self.finalizer.get(m).register(m, node);
                 self.model.registered.insert(node.id);
             }
             Edit::Unregister(path) => {
-                let node = self.follow(m, path)?;
+                let node =
+                    self.follow(m, path).filter(|it| !self.model.forsaken.contains(&it.id))?;
                 let was_registered = self.finalizer.get(m).unregister(m, node);
                 assert_eq!(was_registered, self.model.registered.remove(&node.id));
             }

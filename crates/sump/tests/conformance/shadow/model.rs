@@ -22,6 +22,9 @@ pub struct Model {
     pub pins: Vec<Id>,
     /// The nodes that the finalizer has yet to hand back.
     pub registered: BTreeSet<Id>,
+    /// Those of them that have been unreachable. A cycle queues its dead over several safepoints,
+    /// so the program may resurrect one through another before it is handed back.
+    pub forsaken: BTreeSet<Id>,
     /// Each holder's weak edge.
     pub weak: BTreeMap<Id, (Id, Fate)>,
     /// The values in weak maps, by map and key.

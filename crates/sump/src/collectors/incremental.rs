@@ -23,7 +23,7 @@ pub(super) const FAMILY: Family = Family {
 };
 
 /// More than `mark-sweep`'s, because what dies during a cycle stays until the next.
-const GOAL: HeapGoal = HeapGoal::percent(125);
+const GOAL: HeapGoal = HeapGoal::percent(115);
 const STYLE: Style = Style { has_helper: false, is_armed: false };
 
 /// A heap that is all old, and is collected by cycles.

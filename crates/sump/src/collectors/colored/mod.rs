@@ -120,7 +120,7 @@ impl Colored {
             outcome.budget = SPACING.min(self.cycles.0.pacer.headroom() / 8);
         }
         // A heap that has just been compacted has shown that it does not need the room.
-        outcome.working_set = outcome.working_set.min(outcome.live_bytes / 2);
+        outcome.working_set = outcome.working_set.min(outcome.live_bytes / 4);
         outcome
     }
 

@@ -4,7 +4,8 @@ use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use sump_core::gc::{
-    Counts, Destructors, RootTable, Snapshot, WeakList, Work, WriteLog, retain_block_of,
+    Counts, Destructors, Marker, RootTable, Snapshot, WeakList, WeakPass, Work, WriteLog,
+    retain_block_of,
 };
 use sump_core::object::Slot;
 use sump_core::page::BlockKind;
@@ -94,6 +95,21 @@ impl Context<'_> {
                 block.set_kind(BlockKind::Old);
             }
         });
+    }
+
+    /// Marks all that the roots reach while the program is stopped, and decides the weak cells.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Marker::mark_from`], and no object is marked.
+    pub unsafe fn mark_all(&mut self) -> Marker {
+        // SAFETY: the caller's promise.
+        let mut marker = unsafe { Marker::mark_from(self.roots, self.settings.marking_threads()) };
+        // SAFETY: the trace has been given every root, and nothing has been freed since.
+        unsafe { WeakPass::major(self.weak).run(self.weak, &mut marker) };
+        self.counters.traced_objects += marker.marked;
+        self.counters.background_cpu += marker.helper_cpu;
+        marker
     }
 
     /// Moves what counting has done to the totals.

@@ -4,9 +4,7 @@
 //! is pending, and until it ends those that would free an object wait. So nothing is freed under the
 //! marker, and each decrement that waits is of an object that is marked.
 
-use sump_core::gc::{
-    Counts, CyclePacer, Debt, Evacuator, HeapGoal, Marker, Marking, Sweep, WeakPass,
-};
+use sump_core::gc::{Counts, CyclePacer, Debt, Evacuator, HeapGoal, Marking, Sweep};
 use sump_core::space::Region;
 use sump_core::{Progress, Steps};
 
@@ -155,10 +153,7 @@ impl Backup {
         // SAFETY: the caller's promise. A trace starts with no decrement pending.
         unsafe {
             release_all(cx, counts);
-            let mut marker = Marker::mark_from(cx.roots, cx.settings.marking_threads());
-            WeakPass::major(cx.weak).run(cx.weak, &mut marker);
-            cx.counters.traced_objects += marker.marked;
-            cx.counters.background_cpu += marker.helper_cpu;
+            cx.mark_all();
             counts.sweep_all(cx.destructors);
             // This frees nothing: what destructors have let go of waits for the next collection.
             counts.release(cx.destructors, &mut { Steps::UNLIMITED });

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use sump_core::gc::{CyclePacer, HeapGoal, Marker, WeakPass};
+use sump_core::gc::{CyclePacer, HeapGoal};
 use sump_core::object::{Footprint, Object};
 use sump_core::page::{BLOCK_BYTES, Block, BlockKind};
 use sump_core::space::{LargeSpace, MarkRegionSpace, Region, Space};
@@ -130,10 +130,7 @@ impl Mature {
         // SAFETY: the caller's promise, and only what the trace did not reach is freed.
         unsafe {
             self.finish_cycle(cx);
-            let mut marker = Marker::mark_from(cx.roots, cx.settings.marking_threads());
-            WeakPass::major(cx.weak).run(cx.weak, &mut marker);
-            cx.counters.traced_objects += marker.marked;
-            cx.counters.background_cpu += marker.helper_cpu;
+            let marker = cx.mark_all();
             cx.destructors.sweep(&marker);
             self.sweep_all(cx);
         }

@@ -33,6 +33,9 @@
 // The derive names this crate by its path.
 extern crate self as sump;
 
+#[doc(hidden)]
+#[path = "foreign.rs"]
+pub mod __foreign;
 mod cell;
 mod collectors;
 mod heap;

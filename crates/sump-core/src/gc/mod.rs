@@ -41,7 +41,7 @@ pub use roots::{RootEntry, RootKind, RootLog, RootSlot, RootTable};
 pub use snapshot::Snapshot;
 pub use unarmed::Unarmed;
 pub use verifier::{VerifyError, verify};
-pub use walk::LiveSet;
+pub use walk::{LiveSet, Walk};
 pub use weak::{Reach, WeakCell, WeakKind, WeakList, WeakPass};
 pub use write_log::{LoggedCell, WriteLog};
 

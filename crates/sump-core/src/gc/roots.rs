@@ -31,6 +31,7 @@ pub enum RootKind {
     Stack,
     Weak,
     Handle,
+    Foreign,
 }
 
 /// A root, as tools see it.
@@ -170,7 +171,7 @@ impl RootTable {
     /// # Safety
     ///
     /// The heap is alive, and is not being collected.
-    pub unsafe fn entries(&self) -> Vec<RootEntry> {
+    pub unsafe fn entries(&self, is_wanted: impl Fn(RootKind) -> bool) -> Vec<RootEntry> {
         let chunks = self.chunks.borrow();
         // SAFETY: chunks live as long as the table.
         let roots = chunks.iter().flat_map(|chunk| unsafe { chunk.as_ref() });
@@ -180,7 +181,7 @@ impl RootTable {
             let (slot, handles) = (ptr::from_ref(root).addr(), root.handles.get());
             Some(RootEntry { slot, target, handles, kind: root.kind.get() })
         };
-        roots.filter_map(entry).collect()
+        roots.filter(|root| is_wanted(root.kind.get())).filter_map(entry).collect()
     }
 
     /// Visits the roots that may point to young objects. `visit` says whether one still does.

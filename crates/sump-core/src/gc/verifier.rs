@@ -6,7 +6,7 @@ use std::ops::Range;
 use foldhash::HashSet;
 
 use super::RootTable;
-use crate::object::{Finding, Inspector, Label, Object, POISON};
+use crate::object::{Depth, Finding, Inspector, Label, Object, POISON};
 use crate::page::WORD;
 
 /// An edge that does not point to a live object of its heap.
@@ -79,6 +79,7 @@ pub unsafe fn verify(roots: &RootTable, mut extents: Vec<Range<usize>>) -> Resul
         let report = |label, finding: Finding<'_>| {
             if let Finding::Edge(target)
             | Finding::Weak(target)
+            | Finding::Awaited(target)
             | Finding::Ephemeron { value: target, .. } = finding
                 && outcome.is_ok()
             {
@@ -86,7 +87,7 @@ pub unsafe fn verify(roots: &RootTable, mut extents: Vec<Range<usize>>) -> Resul
             }
         };
         // SAFETY: the object has passed the check.
-        unsafe { Inspector::inspect(parent, false, report) };
+        unsafe { Inspector::inspect(parent, Depth::Edges, report) };
         outcome?;
     }
     Ok(())

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use crate::object::{Finding, Inspector, Label, Object};
+use crate::object::{Depth, Finding, Inspector, Label, Object};
 use crate::page::{BLOCK_BYTES, Block, WORD};
 
 const GROUPS: usize = BLOCK_BYTES / WORD / 64;
@@ -23,6 +23,65 @@ pub struct LiveSet {
     len: usize,
 }
 
+/// A search for what some objects keep alive, which can be given more of them as it goes.
+#[derive(Default)]
+pub struct Walk {
+    set: LiveSet,
+    unscanned: Vec<Object>,
+    /// The values of the ephemerons whose keys have not been found.
+    values_by_key: HashMap<Object, Vec<Object>>,
+}
+
+impl Walk {
+    /// Has [`scan`](Self::scan) visit `object`, unless it has been found before.
+    #[inline]
+    pub fn add(&mut self, object: Object) {
+        self.set.add(object, &mut self.unscanned);
+    }
+
+    /// Shows `visit` the next object, by way of what it holds, and returns that object.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Inspector::inspect`], for each object that has been added since the last
+    /// [`forget_unscanned`](Self::forget_unscanned).
+    #[inline]
+    pub unsafe fn scan(
+        &mut self,
+        depth: Depth,
+        mut visit: impl FnMut(Object, Label, Finding<'_>),
+    ) -> Option<Object> {
+        let Walk { set, unscanned, values_by_key } = self;
+        let object = unscanned.pop()?;
+        if !values_by_key.is_empty() {
+            let values = values_by_key.remove(&object).into_iter().flatten();
+            values.for_each(|value| set.add(value, unscanned));
+        }
+        let report = |label, finding: Finding<'_>| {
+            match finding {
+                Finding::Ephemeron { key, value } if !set.contains(key) => {
+                    values_by_key.entry(key).or_default().push(value);
+                }
+                Finding::Edge(target) | Finding::Ephemeron { value: target, .. } => {
+                    set.add(target, unscanned);
+                }
+                _ => {}
+            }
+            visit(object, label, finding);
+        };
+        // SAFETY: the caller's promise, which holds for all that a live object keeps alive.
+        unsafe { Inspector::inspect(object, depth, report) };
+        Some(object)
+    }
+
+    /// Keeps only the addresses that have been seen. Those are compared and never followed, so the
+    /// walk may then outlast a safepoint, at the price of missing some objects.
+    pub fn forget_unscanned(&mut self) {
+        self.unscanned.clear();
+        self.values_by_key.clear();
+    }
+}
+
 impl LiveSet {
     /// Finds all that `roots` reach, through ephemerons too, and shows `visit` what each holds.
     ///
@@ -31,34 +90,15 @@ impl LiveSet {
     /// As for [`Inspector::inspect`], for each root. No safepoint comes while the set is in use.
     pub unsafe fn reachable_from(
         roots: impl IntoIterator<Item = Object>,
-        is_thorough: bool,
+        depth: Depth,
         mut visit: impl FnMut(Object, Label, Finding<'_>),
     ) -> LiveSet {
-        let (mut set, mut unscanned) = (LiveSet::default(), Vec::new());
-        let mut values_by_key = HashMap::<Object, Vec<Object>>::default();
-        roots.into_iter().for_each(|root| set.add(root, &mut unscanned));
-        while let Some(object) = unscanned.pop() {
-            if !values_by_key.is_empty() {
-                let values = values_by_key.remove(&object).into_iter().flatten();
-                values.for_each(|value| set.add(value, &mut unscanned));
-            }
-            let report = |label, finding: Finding<'_>| {
-                match finding {
-                    Finding::Ephemeron { key, value } if !set.contains(key) => {
-                        values_by_key.entry(key).or_default().push(value);
-                    }
-                    Finding::Edge(target) | Finding::Ephemeron { value: target, .. } => {
-                        set.add(target, &mut unscanned);
-                    }
-                    _ => {}
-                }
-                visit(object, label, finding);
-            };
-            // SAFETY: the caller's promise, which holds for all that a live object keeps alive.
-            unsafe { Inspector::inspect(object, is_thorough, report) };
-        }
-        set.number();
-        set
+        let mut walk = Walk::default();
+        roots.into_iter().for_each(|root| walk.add(root));
+        // SAFETY: the caller's promise.
+        while unsafe { walk.scan(depth, &mut visit) }.is_some() {}
+        walk.set.number();
+        walk.set
     }
 
     #[inline]

@@ -25,6 +25,15 @@ impl Display for Label {
     }
 }
 
+/// How much an inspection reports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Depth {
+    /// Edges and cells, for which it runs no code of the program's but `Trace`.
+    Edges,
+    /// Everything, for which it also runs the program's [`Describe`].
+    Thorough,
+}
+
 /// What an inspection finds. Only a thorough one finds those after `Cell`.
 #[derive(Clone, Copy)]
 pub enum Finding<'a> {
@@ -32,6 +41,8 @@ pub enum Finding<'a> {
     Edge(Object),
     /// One that does not. Its target may be dead.
     Weak(Object),
+    /// A weak edge to an object that is finalized before it is freed, and so is not dead.
+    Awaited(Object),
     /// An edge to `value` that counts while `key` is alive.
     #[expect(missing_docs, reason = "the variant's docs name both")]
     Ephemeron { key: Object, value: Object },
@@ -67,7 +78,7 @@ impl<'a> Inspector<'a> {
         Inspector { report, is_thorough: true, enters_cells: false, label, depth: 1 }
     }
 
-    /// Reports the edges of `object`. A thorough inspection also runs the program's [`Describe`].
+    /// Reports what `object` holds.
     ///
     /// # Safety
     ///
@@ -75,12 +86,12 @@ impl<'a> Inspector<'a> {
     #[inline]
     pub unsafe fn inspect(
         object: Object,
-        is_thorough: bool,
+        depth: Depth,
         mut report: impl FnMut(Label, Finding<'_>),
     ) {
         let mut inspector = Inspector {
             report: &mut report,
-            is_thorough,
+            is_thorough: depth == Depth::Thorough,
             enters_cells: true,
             label: Label::Whole,
             depth: 0,
@@ -142,10 +153,11 @@ unsafe impl Visitor for Inspector<'_> {
         }
     }
 
-    unsafe fn weak(&mut self, target: &EdgeWord, payload: &EdgeWord) {
+    unsafe fn weak(&mut self, target: &EdgeWord, payload: &EdgeWord, awaits: impl Fn() -> bool) {
         // SAFETY: each word holds null or an edge.
         let (target, payload) = unsafe { (target.target(), payload.target()) };
-        target.inspect(|&target| self.found(Finding::Weak(target)));
+        let weak = if awaits() { Finding::Awaited } else { Finding::Weak };
+        target.inspect(|&target| self.found(weak(target)));
         payload.inspect(|&value| {
             self.found(
                 target.map_or(Finding::Edge(value), |key| Finding::Ephemeron { key, value }),

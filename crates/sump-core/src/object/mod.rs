@@ -33,7 +33,7 @@ pub(crate) use forwarding::CopyLock;
 pub(crate) use forwarding::{ForwardingTable, RelocationState};
 pub use forwarding::{is_suspect, resolve};
 pub use header::{Header, Object, POISON};
-pub use inspector::{Finding, Inspector, Label};
+pub use inspector::{Depth, Finding, Inspector, Label};
 pub use scanner::{Rules, Scanner};
 pub use slot_scanner::SlotScanner;
 pub use std_impls::Untraced;

@@ -80,10 +80,12 @@ pub unsafe trait Visitor: Sized {
         }
     }
 
-    /// Reports the words of a weak cell, which hold null or edges that no trace follows.
+    /// Reports the words of a weak cell, which hold null or edges that no trace follows. Only the
+    /// heap's thread may ask whether it `awaits` its target's finalization.
     #[doc(hidden)]
     #[inline(always)]
-    unsafe fn weak(&mut self, _target: &EdgeWord, _payload: &EdgeWord) {}
+    unsafe fn weak(&mut self, _target: &EdgeWord, _payload: &EdgeWord, _awaits: impl Fn() -> bool) {
+    }
 
     /// Reports a cell, whose edges `contents` reports.
     #[doc(hidden)]

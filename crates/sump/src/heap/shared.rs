@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::rc::Rc;
 use std::time::Duration;
 
+use super::HeapState;
 use crate::collectors::Request;
 use crate::snapshot::{with_live_objects, write_snapshot};
 use crate::{Collector, Heap, LiveObjects, Mutator, Stats, VerifyError};
@@ -156,6 +157,21 @@ impl SharedHeap {
     /// The collector in use.
     pub fn collector(&self) -> Collector {
         self.0.heap.collector()
+    }
+
+    /// Calls `work`, which must only read, unless the heap is in use or poisoned. It is no safepoint.
+    pub(crate) fn at_rest<R>(&self, work: impl for<'gc> FnOnce(Mutator<'gc>) -> R) -> Option<R> {
+        let state = &self.0.heap.state;
+        (self.0.activity.get() == Activity::Idle && !state.is_poisoned()).then(|| {
+            let _entry = self.enter(Activity::Collecting);
+            // SAFETY: as in `Heap::mutate`.
+            work(unsafe { Mutator::new(state) })
+        })
+    }
+
+    #[inline]
+    pub(crate) fn state(&self) -> &HeapState {
+        &self.0.heap.state
     }
 
     #[inline]

@@ -297,6 +297,18 @@ impl HeapState {
         self.runtime().stats(self.calls())
     }
 
+    /// The bytes in objects and outside them, as of the last slow path. Nothing during a collection.
+    #[inline]
+    pub fn footprint(&self) -> Option<usize> {
+        let allocator = &self.runtime.try_borrow().ok()?.allocator;
+        Some(allocator.live() + allocator.external_bytes())
+    }
+
+    #[inline]
+    pub(super) fn is_poisoned(&self) -> bool {
+        self.identity.get().is_null()
+    }
+
     pub(super) fn phase(&self) -> &'static str {
         self.runtime.borrow().phase()
     }
@@ -309,7 +321,7 @@ impl HeapState {
     #[inline]
     fn runtime(&self) -> RefMut<'_, Runtime> {
         let mut runtime = self.runtime.borrow_mut();
-        if !self.identity.get().is_null() {
+        if !self.is_poisoned() {
             runtime.allocator.settle(self.window.get());
         }
         runtime
@@ -327,7 +339,7 @@ impl HeapState {
     #[track_caller]
     fn check_not_poisoned(&self) {
         assert!(
-            !self.identity.get().is_null(),
+            !self.is_poisoned(),
             "the heap is poisoned: a collection panicked before it had finished; drop the heap"
         );
     }
@@ -335,7 +347,7 @@ impl HeapState {
 
 impl Drop for HeapState {
     fn drop(&mut self) {
-        if !self.identity.get().is_null() {
+        if !self.is_poisoned() {
             for extension in self.extensions.iter() {
                 // SAFETY: the hook accepts any brand, and no safepoint follows.
                 extension.before_drop(unsafe { Mutator::new(self) }, &self.destructors.panic);

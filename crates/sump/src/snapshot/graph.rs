@@ -8,10 +8,13 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 use sump_core::gc::{LiveSet, RootEntry, RootKind};
-use sump_core::object::{Finding, Inspector, Label, Object};
+use sump_core::object::{Depth, Finding, Inspector, Label, Object};
 
-use super::names::Names;
+use super::names::{Name, Names};
 use super::notes::{Notes, part_name};
+
+/// The name of the group of roots that another heap holds.
+pub(super) const FOREIGN_ROOTS: &str = "(Foreign roots)";
 
 /// A synthetic node, and the objects that it keeps alive.
 pub(super) struct Group {
@@ -54,7 +57,7 @@ impl Graph {
         let objects = unsafe {
             LiveSet::reachable_from(
                 roots.iter().map(|root| root.target),
-                true,
+                Depth::Thorough,
                 |object, label, found| {
                     notes.take(object, label, found, names);
                 },
@@ -96,6 +99,18 @@ impl Graph {
         Some(1 + self.groups.len() as u32 + self.objects.position(object)?)
     }
 
+    /// The name that an object gives itself, or else its type's.
+    ///
+    /// # Safety
+    ///
+    /// The object is alive.
+    #[inline]
+    pub unsafe fn name_of(&self, object: Object, names: &mut Names) -> Name {
+        let own = self.notes.by_object.get(&object).and_then(|note| note.name);
+        // SAFETY: the caller's promise.
+        own.unwrap_or_else(|| names.of_type(unsafe { object.header().descriptor() }))
+    }
+
     /// Visits each edge of a live object, with the node that it leads to.
     ///
     /// # Safety
@@ -110,14 +125,14 @@ impl Graph {
         };
         let report = |label, finding: Finding<'_>| match finding {
             Finding::Edge(target) => to_object(Edge::Strong(label), target),
-            Finding::Weak(target) => to_object(Edge::Weak, target),
+            Finding::Weak(target) | Finding::Awaited(target) => to_object(Edge::Weak, target),
             Finding::Ephemeron { key, value } if self.objects.contains(key) => {
                 to_object(Edge::Ephemeron { key, value, table: object }, value);
             }
             _ => {}
         };
         // SAFETY: the caller's promise.
-        unsafe { Inspector::inspect(object, false, report) };
+        unsafe { Inspector::inspect(object, Depth::Edges, report) };
 
         let Some(note) = self.notes.by_object.get(&object) else { return };
         for &(table, value) in &note.values {
@@ -139,5 +154,6 @@ fn group_name(kind: RootKind) -> &'static str {
         RootKind::Stack => "(Root stacks)",
         RootKind::Weak => "(Weak roots)",
         RootKind::Handle => "(Active handles)",
+        RootKind::Foreign => FOREIGN_ROOTS,
     }
 }

@@ -53,7 +53,8 @@ impl Notes {
         finding: Finding<'_>,
         names: &mut Names,
     ) {
-        if !matches!(finding, Finding::Edge(_) | Finding::Weak(_) | Finding::Cell) {
+        use Finding::{Awaited, Cell, Edge, Weak};
+        if !matches!(finding, Edge(_) | Weak(_) | Awaited(_) | Cell) {
             // SAFETY: the caller's promise.
             unsafe { self.keep(object, label, finding, names) }
         }

@@ -1,7 +1,7 @@
 use std::fmt;
 
 use sump_core::gc::LiveSet;
-use sump_core::object::{Object, Plain};
+use sump_core::object::{Depth, Object, Plain};
 
 use crate::pointer::Invariant;
 use crate::{Gc, Mutator, Trace};
@@ -23,8 +23,8 @@ pub(crate) unsafe fn with_live_objects<'gc, R>(
 ) -> R {
     // SAFETY: the caller's promise, and the brand ends before the next safepoint.
     let set = unsafe {
-        let roots = m.state().roots.entries().into_iter().map(|root| root.target);
-        LiveSet::reachable_from(roots, false, |_, _, _| {})
+        let roots = m.state().roots.entries(|_| true).into_iter().map(|root| root.target);
+        LiveSet::reachable_from(roots, Depth::Edges, |_, _, _| {})
     };
     work(m, &LiveObjects { set, brand: Default::default() })
 }
@@ -59,6 +59,14 @@ pub struct AnyGc<'gc> {
 }
 
 impl<'gc> AnyGc<'gc> {
+    /// # Safety
+    ///
+    /// The object is alive, in the heap branded `'gc`.
+    #[inline]
+    pub(crate) unsafe fn new(object: Object) -> Self {
+        AnyGc { object, brand: Default::default() }
+    }
+
     /// The type's name, as [`std::any::type_name`] gives it.
     pub fn type_name(self) -> &'static str {
         // SAFETY: the object is alive.
@@ -72,6 +80,7 @@ impl<'gc> AnyGc<'gc> {
     }
 
     /// The object, if it was allocated as a `T`.
+    #[inline]
     pub fn downcast<T: Trace<'gc>>(self) -> Option<Gc<'gc, T>> {
         // SAFETY: the object is alive, and every lifetime in its type is this brand or `'static`.
         unsafe {

@@ -37,7 +37,7 @@ const LOOKAHEAD: usize = 16;
 pub(crate) unsafe fn write_snapshot(heap: &HeapState, sink: &mut dyn Write) -> io::Result<()> {
     let mut names = Names::default();
     // SAFETY: the caller's promise.
-    let graph = unsafe { Graph::new(heap.roots.entries(), &mut names) };
+    let graph = unsafe { Graph::new(heap.roots.entries(|_| true), &mut names) };
     if graph.node_count() > (u32::MAX / NODE_FIELDS) as usize {
         return Err(io::Error::other(
             "the heap has too many objects for the format's 32-bit offsets",
@@ -93,8 +93,7 @@ impl Writer<'_> {
                     previous.prefetch(hash);
                 }
                 let note = graph.notes.by_object.get(&object);
-                let name = note.and_then(|note| note.name);
-                let name = name.unwrap_or_else(|| names.of_type(object.header().descriptor()));
+                let name = graph.name_of(object, names);
                 let detachedness =
                     note.and_then(|note| note.is_detached).map_or(0, |it| 1 + u32::from(it));
                 // DevTools shows detachedness, and passes it on, only for native nodes.

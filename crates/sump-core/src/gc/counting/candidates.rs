@@ -6,7 +6,7 @@
 
 use foldhash::HashSet;
 
-use crate::object::{Finding, Flags, Inspector, Object, Tally};
+use crate::object::{Depth, Finding, Flags, Inspector, Object, Tally};
 
 const CLASSIFIED: Flags = Flags::ACYCLIC.and(Flags::MAY_CYCLE);
 
@@ -114,7 +114,7 @@ unsafe fn fixed_targets(object: Object, targets: &mut Vec<Object>) -> Option<&[O
         match object.header().descriptor().edge_words() {
             Some((0, _)) => {}
             Some((_, 1..)) => return None,
-            _ => Inspector::inspect(object, false, report),
+            _ => Inspector::inspect(object, Depth::Edges, report),
         }
     }
     (!has_cell).then_some(targets)

@@ -84,7 +84,7 @@ impl WeakCell {
     #[inline(always)]
     pub unsafe fn trace<V: Visitor>(&self, visitor: &mut V) {
         // SAFETY: a pass keeps the edges of such a cell up to date.
-        unsafe { visitor.weak(&self.target, &self.payload) }
+        unsafe { visitor.weak(&self.target, &self.payload, || self.kind() == WeakKind::Finalizer) }
     }
 
     /// # Safety

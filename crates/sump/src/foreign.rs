@@ -83,22 +83,20 @@ impl<'gc> AtRest<'gc> {
 pub struct ForeignTrace(Walk);
 
 impl ForeignTrace {
-    /// Visits all that the program's own roots and `reached` keep alive.
+    /// Visits all that the program's own roots keep alive.
     ///
     /// # Safety
     ///
     /// Since the trace was made or [paused](Self::pause), it has been used with no other heap, and
     /// this one has had no safepoint.
-    pub unsafe fn visit_roots<'gc, 'a>(
+    pub unsafe fn visit_roots<'gc>(
         &mut self,
         heap: AtRest<'gc>,
-        reached: impl IntoIterator<Item = &'a ForeignRoot>,
         visit: impl FnMut(AnyGc<'gc>),
     ) {
         // SAFETY: the heap is at rest.
         let own = unsafe { heap.0.state().roots.entries(|kind| kind != RootKind::Foreign) };
         own.into_iter().for_each(|root| self.0.add(root.target));
-        reached.into_iter().for_each(|root| self.0.add(root.object(heap.0)));
         // SAFETY: the caller's promise.
         unsafe { self.scan(usize::MAX, visit) }
     }

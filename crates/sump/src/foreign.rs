@@ -89,11 +89,7 @@ impl ForeignTrace {
     ///
     /// Since the trace was made or [paused](Self::pause), it has been used with no other heap, and
     /// this one has had no safepoint.
-    pub unsafe fn visit_roots<'gc>(
-        &mut self,
-        heap: AtRest<'gc>,
-        visit: impl FnMut(AnyGc<'gc>),
-    ) {
+    pub unsafe fn visit_roots<'gc>(&mut self, heap: AtRest<'gc>, visit: impl FnMut(AnyGc<'gc>)) {
         // SAFETY: the heap is at rest.
         let own = unsafe { heap.0.state().roots.entries(|kind| kind != RootKind::Foreign) };
         own.into_iter().for_each(|root| self.0.add(root.target));

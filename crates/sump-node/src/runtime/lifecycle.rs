@@ -3,7 +3,6 @@
 use std::cell::{Cell, RefCell};
 use std::ffi::c_void;
 use std::mem::ManuallyDrop;
-use std::panic::{self, AssertUnwindSafe};
 use std::ptr;
 use std::rc::Rc;
 
@@ -12,7 +11,7 @@ use sump::HeapBuilder;
 
 use super::{Runtime, marking, snapshot, version};
 use crate::data::Globals;
-use crate::error::check;
+use crate::error::{check, contain, from_display};
 use crate::sys::{self, Hooks};
 use crate::{Error, Result, call};
 
@@ -42,7 +41,7 @@ impl Runtime {
     pub unsafe fn start(env: napi_env, heap: HeapBuilder) -> Result<Rc<Runtime>> {
         // SAFETY: the caller's promise.
         unsafe { version::check_node(env)? };
-        let heap = heap.build().map_err(|error| Error::from_reason(error.to_string()))?;
+        let heap = heap.build().map_err(from_display)?;
         let collector = heap.collector();
         if !collector.properties().frees_cycles {
             return Err(Error::from_reason(format!(
@@ -92,8 +91,7 @@ impl Runtime {
             self.wrappers.detach_all();
         }
         self.references.forget_unshown();
-        // There is no caller to give a destructor's panic to. The hook has printed it.
-        let _ = panic::catch_unwind(AssertUnwindSafe(|| drop(heap)));
+        contain(|| drop(heap));
         self.report(0);
     }
 }

@@ -5,11 +5,11 @@
 //! nothing else might prompt a collection, so one follows V8's if it is likely to pay.
 
 use std::cell::Cell;
-use std::panic::{self, AssertUnwindSafe};
 
 use sump::__foreign;
 
 use super::Runtime;
+use crate::error::contain;
 
 /// Smaller changes in size are not reported.
 const REPORT_STEP: usize = 256 << 10;
@@ -45,8 +45,7 @@ impl Runtime {
         self.pacing.released.set(released);
         if is_required || released > 0 && self.would_collection_pay(released) {
             self.pacing.is_collection_due.set(true);
-            // There is no caller to give a destructor's panic to. The hook has printed it.
-            let _ = panic::catch_unwind(AssertUnwindSafe(|| self.collect_if_at_rest()));
+            contain(|| self.collect_if_at_rest());
         }
         // Reporting growth could start a collection inside this one.
         if let Some(size) = self.footprint().filter(|&size| size < self.pacing.reported.get()) {

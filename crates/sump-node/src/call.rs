@@ -7,7 +7,7 @@ use std::ptr;
 use sump::{Gc, Mutator, Trace};
 
 use crate::cx::Scope;
-use crate::error::{from_panic, located, take_exception, to_exception};
+use crate::error::{from_panic, located, shut_down, take_exception, to_exception};
 use crate::runtime::{Row, Runtime};
 use crate::sys::{self, Frame, RawValue};
 use crate::{Class, Cx, Error, FromJs, Result, Value, class};
@@ -33,23 +33,37 @@ pub unsafe extern "C" fn dispatch(
     frame: &Frame,
 ) -> RawValue {
     let scope = Scope { runtime, name: member.name, this: frame.receiver };
+    // Kept aside, because copying a whole `Result` out through each layer stalls every call.
+    let mut failure = None;
+    let mut run = |cx: Cx<'_>| match (member.run)(&mut Call { cx, frame, taken: 0 }) {
+        Ok(value) => value.raw(),
+        Err(error) => {
+            failure = Some(error);
+            ptr::null_mut()
+        }
+    };
     // SAFETY: V8 opens a handle scope around a call.
-    let run = AssertUnwindSafe(|| unsafe {
-        scope.enter(|cx| (member.run)(&mut Call { cx, frame, taken: 0 }).map(Value::raw))
-    });
-    let result = panic::catch_unwind(run).unwrap_or_else(|it| Err(from_panic(member.name, it)));
-    // SAFETY: the same. Node-API did not make this call, so it would not throw what it has caught.
     unsafe {
-        let exception = match (take_exception(runtime.env), result) {
-            (None, Ok(value)) => return value,
-            (None, Err(error)) => to_exception(runtime.env, error),
-            (pending, _) => pending,
+        let error = match panic::catch_unwind(AssertUnwindSafe(|| scope.enter(&mut run))) {
+            // Node-API did not make this call, so it would not throw what it has caught.
+            Ok(Some(value)) if !value.is_null() => match take_exception(runtime.env) {
+                None => return value,
+                Some(pending) => return throw(runtime, pending),
+            },
+            Ok(_) => failure.unwrap_or_else(shut_down),
+            Err(payload) => from_panic(member.name, payload),
         };
-        sys::sump_throw(
-            runtime.bridge(),
-            exception.unwrap_or(sys::sump_undefined(runtime.bridge())),
-        );
+        let exception = take_exception(runtime.env).or_else(|| to_exception(runtime.env, error));
+        throw(runtime, exception.unwrap_or(sys::sump_undefined(runtime.bridge())))
     }
+}
+
+/// # Safety
+///
+/// JavaScript is making a call, in which `exception` is valid.
+unsafe fn throw(runtime: &Runtime, exception: RawValue) -> RawValue {
+    // SAFETY: the caller's promise.
+    unsafe { sys::sump_throw(runtime.bridge(), exception) };
     ptr::null_mut()
 }
 

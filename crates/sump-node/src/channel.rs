@@ -140,8 +140,8 @@ unsafe extern "C" fn run(env: napi_env, _: napi_value, _: *mut c_void, job: *mut
     let scope = Scope { runtime: &runtime, name: NAME, this: ptr::null_mut() };
     // SAFETY: Node opens a handle scope around this callback.
     unsafe {
-        let result = panic::catch_unwind(AssertUnwindSafe(|| scope.enter(job)));
-        let error = result.unwrap_or_else(|payload| Err(from_panic(NAME, payload))).err();
+        let result = panic::catch_unwind(AssertUnwindSafe(|| scope.enter(job)?.err()));
+        let error = result.unwrap_or_else(|payload| Some(from_panic(NAME, payload)));
         if let Some(exception) = take_exception(env).or_else(|| to_exception(env, error?)) {
             sys::napi_fatal_exception(env, exception);
         }

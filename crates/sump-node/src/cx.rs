@@ -7,7 +7,7 @@ use napi::sys::{napi_env, napi_status};
 use napi::{Env, Status};
 use sump::Mutator;
 
-use crate::error::check;
+use crate::error::{check, shut_down};
 use crate::runtime::Runtime;
 use crate::sys::{self, Bridge, RawValue};
 use crate::{Error, Result, Value};
@@ -30,11 +30,13 @@ pub struct Scope<'a> {
 }
 
 impl Scope<'_> {
+    /// Runs `work`, unless the heap has been dropped.
+    ///
     /// # Safety
     ///
     /// A handle scope is open until this returns, and `this` is null or valid in it.
     #[inline]
-    pub unsafe fn enter<R>(&self, work: impl for<'gc> FnOnce(Cx<'gc>) -> Result<R>) -> Result<R> {
+    pub unsafe fn enter<R>(&self, work: impl for<'gc> FnOnce(Cx<'gc>) -> R) -> Option<R> {
         // SAFETY: nothing with the brand leaves `work`, so the scope outlives every use.
         self.runtime.mutate(|m| work(Cx { m, scope: unsafe { &*ptr::from_ref(self).cast() } }))
     }
@@ -68,8 +70,9 @@ pub fn enter<R>(env: &Env, work: impl for<'gc> FnOnce(Cx<'gc>) -> Result<R>) -> 
             "this environment has no sump heap; `Exports::new` makes it, and shutdown drops it",
         )
     })?;
+    let scope = Scope { runtime: &runtime, name: "enter", this: ptr::null_mut() };
     // SAFETY: Node-API opens a handle scope around each callback that it gives an environment.
-    unsafe { Scope { runtime: &runtime, name: "enter", this: ptr::null_mut() }.enter(work) }
+    unsafe { scope.enter(work) }.ok_or_else(shut_down)?
 }
 
 impl<'gc> Cx<'gc> {

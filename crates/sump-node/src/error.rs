@@ -134,3 +134,8 @@ fn discard(payload: Box<dyn Any + Send>) {
 pub fn from_display(error: impl std::fmt::Display) -> Error {
     Error::from_reason(error.to_string())
 }
+
+#[cold]
+pub fn shut_down() -> Error {
+    Error::from_reason("the add-on's heap has been dropped, because Node is shutting down")
+}

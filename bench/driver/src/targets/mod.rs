@@ -5,6 +5,7 @@
 
 mod actors;
 mod counting;
+mod node;
 mod pauses;
 mod profiles;
 mod runtimes;
@@ -40,6 +41,7 @@ const TOPICS: &[Topic] = &[
     ("Startup snapshots", startup::all),
     ("Zones and arenas", zones::all),
     ("Heap snapshots", profiles::all),
+    ("Node add-ons", node::all),
 ];
 
 pub fn all(catalogue: &Catalogue) -> Vec<Target> {

@@ -22,7 +22,6 @@ use self::wrappers::Wrappers;
 use crate::class::Classes;
 use crate::data::Globals;
 use crate::sys::Bridge;
-use crate::{Error, Result};
 
 pub struct Runtime {
     pub env: napi_env,
@@ -43,21 +42,16 @@ impl Runtime {
         self.bridge.get()
     }
 
-    /// Enters the heap. While `work` runs, the runtime is alive and its bridge is connected.
+    /// Enters the heap, unless it has been dropped. While `work` runs, the bridge is connected.
     #[inline]
-    pub fn mutate<R>(&self, work: impl for<'gc> FnOnce(Mutator<'gc>) -> Result<R>) -> Result<R> {
-        let Some(heap) = &*self.heap.borrow() else { return Err(shut_down()) };
-        let result = heap.mutate(work);
+    pub fn mutate<R>(&self, work: impl for<'gc> FnOnce(Mutator<'gc>) -> R) -> Option<R> {
+        let heap = self.heap.borrow();
+        let result = heap.as_ref()?.mutate(work);
         self.keep_pace();
-        result
+        Some(result)
     }
 
     fn at_rest<R>(&self, work: impl for<'gc> FnOnce(AtRest<'gc>) -> R) -> Option<R> {
         __foreign::at_rest(self.heap.borrow().as_ref()?, work)
     }
-}
-
-#[cold]
-fn shut_down() -> Error {
-    Error::from_reason("the add-on's heap has been dropped, because Node is shutting down")
 }

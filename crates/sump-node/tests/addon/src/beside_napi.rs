@@ -1,7 +1,7 @@
 //! napi-rs's classes and functions, in the same add-on as sump's.
 
-use napi::bindgen_prelude::{Buffer, Unknown};
 use napi::Env;
+use napi::bindgen_prelude::{Buffer, Unknown};
 use napi_derive::napi;
 use sump::Gc;
 use sump_node::{Exports, IntoJs, Napi, Result, enter, function};
@@ -34,9 +34,8 @@ impl Legacy {
 
     #[napi]
     pub fn absorb(&mut self, env: &Env, counter: Unknown<'_>) -> Result<()> {
-        self.count += enter(env, |cx| {
-            Ok(Napi(counter).into_js(cx)?.to::<Gc<'_, Counter>>(cx)?.count())
-        })?;
+        self.count +=
+            enter(env, |cx| Ok(Napi(counter).into_js(cx)?.to::<Gc<'_, Counter>>(cx)?.count()))?;
         Ok(())
     }
 }

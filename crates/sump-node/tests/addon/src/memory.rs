@@ -41,6 +41,16 @@ fn collect_rust(m: Mutator<'_>) {
     m.request_collection();
 }
 
+#[function]
+fn reported_to_v8(cx: Cx<'_>) -> Result<i64> {
+    cx.env().adjust_external_memory(0)
+}
+
 pub fn export(exports: Exports<'_>) -> Result<Exports<'_>> {
-    exports.class::<Blob>()?.function::<litter>()?.function::<zeroes>()?.function::<collect_rust>()
+    exports
+        .class::<Blob>()?
+        .function::<litter>()?
+        .function::<zeroes>()?
+        .function::<collect_rust>()?
+        .function::<reported_to_v8>()
 }

@@ -25,7 +25,8 @@ fn count_on_thread<'gc>(cx: Cx<'gc>, count: u32, callback: JsFunction<'gc>) -> R
 
 #[function]
 fn fail_in_job(cx: Cx<'_>, panics: bool) -> Result<()> {
-    let job = move |cx: Cx<'_>| if panics { panic!("on purpose") } else { Err(cx.error("no luck")) };
+    let job =
+        move |cx: Cx<'_>| if panics { panic!("on purpose") } else { Err(cx.error("no luck")) };
     cx.channel()?.send(job).map_err(|error| cx.error(error))
 }
 

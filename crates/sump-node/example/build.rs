@@ -1,0 +1,5 @@
+//! Links the add-on as Node needs it.
+
+fn main() {
+    napi_build::setup();
+}

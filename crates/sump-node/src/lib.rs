@@ -81,3 +81,7 @@ pub mod __private {
     pub use crate::call::{Call, Member};
     pub use crate::class::{Definition, Property};
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/node.md")]
+struct Docs;

@@ -57,9 +57,6 @@ fn find_headers() -> Result<PathBuf, String> {
     if let Some(folder) = variable("SUMP_NODE_INCLUDE") {
         return Ok(folder.into());
     }
-    if let Some(prefix) = variable("npm_config_nodedir") {
-        return Ok(Path::new(&prefix).join("include/node"));
-    }
     // Version managers choose a Node by changing it.
     variable("PATH");
     let ask = Command::new("node").args(["-p", "path.resolve(process.execPath, '../..')"]).output();

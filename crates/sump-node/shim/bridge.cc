@@ -109,13 +109,21 @@ static void BuildGraph(v8::Isolate* isolate, v8::EmbedderGraph* graph, void* dat
     bridge.hooks->export_graph(bridge.runtime, graph);
 }
 
-// Null if the isolate has no `CppHeap`.
+// Null if the isolate has no `CppHeap`, or can run no script.
 extern "C" Bridge* sump_open(const Hooks* hooks, void* runtime) {
     v8::Isolate* isolate = v8::Isolate::GetCurrent();
     v8::CppHeap* heap = isolate->GetCppHeap();
     if (heap == nullptr) return nullptr;
 
-    auto* bridge = new Bridge{isolate, heap, hooks, runtime, {}, {}, {}, {}, {}, {}};
+    const v8::Local<v8::Context> context = isolate->GetCurrentContext();
+    v8::Local<v8::Script> script;
+    v8::Local<v8::Value> probe;
+    const v8::Local<v8::String> source = v8::String::NewFromUtf8Literal(isolate, "() => {}");
+    if (!v8::Script::Compile(context, source).ToLocal(&script)) return nullptr;
+    if (!script->Run(context).ToLocal(&probe)) return nullptr;
+
+    auto* bridge = new Bridge{isolate, heap, hooks, runtime, {}, {}, {}, {}, 0, {}, {}, {}};
+    bridge->stack_probe.Reset(isolate, probe.As<v8::Function>());
     bridge->context_key.Reset(isolate, v8::Private::New(isolate));
     cppgc::AllocationHandle& memory = heap->GetAllocationHandle();
     const cppgc::subtle::NoGarbageCollectionScope while_linking(heap->GetHeapHandle());
@@ -140,6 +148,28 @@ extern "C" void sump_disconnect(Bridge* bridge) {
 }
 
 extern "C" void sump_free(Bridge* bridge) { delete bridge; }
+
+extern "C" bool sump_is_terminating(const Bridge* bridge) {
+    return bridge->isolate->IsExecutionTerminating();
+}
+
+extern "C" void sump_terminate(Bridge* bridge) { bridge->isolate->TerminateExecution(); }
+
+struct HeapSize {
+    size_t used;
+    size_t limit;
+};
+
+extern "C" HeapSize sump_heap_size(Bridge* bridge) {
+    v8::HeapStatistics statistics;
+    bridge->isolate->GetHeapStatistics(&statistics);
+    return {statistics.used_heap_size(), statistics.heap_size_limit()};
+}
+
+// V8's one way to ask for a single major collection, now.
+extern "C" void sump_collect(Bridge* bridge) {
+    bridge->isolate->MemoryPressureNotification(v8::MemoryPressureLevel::kCritical);
+}
 
 extern "C" void sump_at_exit(Bridge* bridge, void (*hook)(void*), void* data) {
     node::AtExit(node::GetCurrentEnvironment(bridge->isolate->GetCurrentContext()), hook, data);

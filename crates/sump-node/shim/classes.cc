@@ -29,11 +29,23 @@ static const Binding& BindingOf(const CallInfo& info) {
 
 #endif
 
+// V8 checks its stack only on entering a script's function, and native functions can call each
+// other with none between. If this fails, V8 has thrown.
+static bool HasStackLeft(const Bridge& bridge) {
+    constexpr unsigned kCallsBetweenChecks = 4;
+    if (bridge.depth % kCallsBetweenChecks != 0) return true;
+    v8::Isolate* isolate = bridge.isolate;
+    const v8::Local<v8::Function> probe = bridge.stack_probe.Get(isolate);
+    return !probe->Call(isolate->GetCurrentContext(), probe, 0, nullptr).IsEmpty();
+}
+
 static void Dispatch(const CallInfo& info, const Binding& binding, const Frame& frame) {
-    const Bridge& bridge = *binding.bridge;
-    if (RawValue result = bridge.hooks->call(bridge.runtime, binding.member, &frame)) {
-        info.GetReturnValue().Set(ToLocal(result));
-    }
+    Bridge& bridge = *binding.bridge;
+    ++bridge.depth;
+    RawValue result = nullptr;
+    if (HasStackLeft(bridge)) result = bridge.hooks->call(bridge.runtime, binding.member, &frame);
+    --bridge.depth;
+    if (result != nullptr) info.GetReturnValue().Set(ToLocal(result));
 }
 
 static void Call(const CallInfo& info) {

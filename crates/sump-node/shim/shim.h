@@ -94,6 +94,9 @@ struct Bridge {
     cppgc::Persistent<Link> link;
     cppgc::Persistent<Arm> arm;
     v8::Global<v8::Private> context_key;
+    // An empty function, and how many calls to Rust are in progress.
+    v8::Global<v8::Function> stack_probe;
+    unsigned depth;
     // Deques, because V8 and Rust keep the elements' addresses.
     std::deque<Class> classes;
     std::deque<Binding> bindings;

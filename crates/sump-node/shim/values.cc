@@ -6,6 +6,11 @@ namespace sump {
 
 extern "C" RawValue sump_undefined(Bridge* bridge) { return ToRaw(v8::Undefined(bridge->isolate)); }
 
+// Unlike stores to a new array, this calls no setter that a script has put on a prototype.
+extern "C" RawValue sump_array(Bridge* bridge, v8::Local<v8::Value>* first, size_t count) {
+    return ToRaw(v8::Array::New(bridge->isolate, first, count));
+}
+
 extern "C" void sump_traced_set(Bridge* bridge, Traced* slot, RawValue value) {
     slot->Reset(bridge->isolate, ToLocal(value));
 }
@@ -25,8 +30,8 @@ using Reader = void (*)(void* state, const uint8_t* start, size_t length);
 // V8 keeps a typed array's elements inside the object up to this size.
 constexpr size_t kLargestOnHeap = 64;
 
-// Lends `read` the bytes of a buffer or view. No script runs meanwhile, since one could write to
-// them or free them; bytes that another thread can write, or that V8 can move, are copied first.
+// Lends `read` the bytes of a buffer or view. No script runs meanwhile, even through napi-rs, since
+// one could write to them or free them. Bytes that another thread can write, or that V8 can move, are copied first.
 extern "C" bool sump_read_bytes(Bridge* bridge, RawValue raw, Reader read, void* state) {
     using NoScripts = v8::Isolate::DisallowJavascriptExecutionScope;
     const NoScripts no_scripts(bridge->isolate, NoScripts::THROW_ON_FAILURE);
@@ -34,7 +39,7 @@ extern "C" bool sump_read_bytes(Bridge* bridge, RawValue raw, Reader read, void*
     if (value->IsArrayBufferView()) {
         const v8::Local<v8::ArrayBufferView> view = value.As<v8::ArrayBufferView>();
         const size_t length = view->ByteLength();
-        if (length <= kLargestOnHeap) {
+        if (!view->HasBuffer() && length <= kLargestOnHeap) {
             uint8_t copy[kLargestOnHeap];
             read(state, copy, view->CopyContents(copy, length));
             return true;

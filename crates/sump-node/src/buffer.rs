@@ -13,7 +13,8 @@ const SMALLEST_ADOPTED: usize = 4 << 10;
 impl<'gc> Value<'gc> {
     /// Lends `read` the bytes of a `Buffer`, a typed array, a `DataView` or an `ArrayBuffer`.
     ///
-    /// No script can run meanwhile: a call of one fails. Shared memory is copied first. As with
+    /// Meanwhile every conversion, call and property access fails, since it might change them.
+    /// Shared memory is copied first. As with
     /// Node's own functions, do not pass a buffer that a pending `fs.read` is writing.
     ///
     /// # Errors
@@ -23,13 +24,20 @@ impl<'gc> Value<'gc> {
     pub fn with_bytes<R>(self, cx: Cx<'gc>, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
         let (mut read, mut result) = (Some(read), None);
         let mut reader: &mut dyn FnMut(&[u8]) = &mut |bytes| {
-            result = read.take().map(|read| panic::catch_unwind(AssertUnwindSafe(|| read(bytes))));
+            cx.runtime().lending(|| {
+                result =
+                    read.take().map(|read| panic::catch_unwind(AssertUnwindSafe(|| read(bytes))));
+            });
         };
         // SAFETY: the value is valid, and `lend` is given the state that it expects.
         unsafe { sys::sump_read_bytes(cx.bridge(), self.raw(), lend, (&raw mut reader).cast()) };
         match result {
             Some(result) => Ok(result.unwrap_or_else(|payload| panic::resume_unwind(payload))),
-            None => Err(self.mismatch(cx, "a Buffer, a typed array, a DataView or an ArrayBuffer")),
+            None => {
+                let error =
+                    self.mismatch(cx, "a Buffer, a typed array, a DataView or an ArrayBuffer");
+                Err(cx.type_error(error.reason))
+            }
         }
     }
 }

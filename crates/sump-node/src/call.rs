@@ -44,26 +44,29 @@ pub unsafe extern "C" fn dispatch(
     };
     // SAFETY: V8 opens a handle scope around a call.
     unsafe {
-        let error = match panic::catch_unwind(AssertUnwindSafe(|| scope.enter(&mut run))) {
+        let result = panic::catch_unwind(AssertUnwindSafe(|| scope.enter(&mut run)));
+        let error = match result.map_err(|payload| from_panic(member.name, payload)) {
+            _ if runtime.resume_termination() => return ptr::null_mut(),
             // Node-API did not make this call, so it would not throw what it has caught.
             Ok(Some(value)) if !value.is_null() => match take_exception(runtime.env) {
                 None => return value,
-                Some(pending) => return throw(runtime, pending),
+                pending => return throw(runtime, pending),
             },
             Ok(_) => failure.unwrap_or_else(shut_down),
-            Err(payload) => from_panic(member.name, payload),
+            Err(panic) => panic,
         };
-        let exception = take_exception(runtime.env).or_else(|| to_exception(runtime.env, error));
-        throw(runtime, exception.unwrap_or(sys::sump_undefined(runtime.bridge())))
+        throw(runtime, to_exception(runtime.env, error))
     }
 }
 
 /// # Safety
 ///
 /// JavaScript is making a call, in which `exception` is valid.
-unsafe fn throw(runtime: &Runtime, exception: RawValue) -> RawValue {
+#[cold]
+unsafe fn throw(runtime: &Runtime, exception: Option<RawValue>) -> RawValue {
+    let bridge = runtime.bridge();
     // SAFETY: the caller's promise.
-    unsafe { sys::sump_throw(runtime.bridge(), exception) };
+    unsafe { sys::sump_throw(bridge, exception.unwrap_or(sys::sump_undefined(bridge))) };
     ptr::null_mut()
 }
 

@@ -142,7 +142,9 @@ unsafe extern "C" fn run(env: napi_env, _: napi_value, _: *mut c_void, job: *mut
     unsafe {
         let result = panic::catch_unwind(AssertUnwindSafe(|| scope.enter(job)?.err()));
         let error = result.unwrap_or_else(|payload| Some(from_panic(NAME, payload)));
-        if let Some(exception) = take_exception(env).or_else(|| to_exception(env, error?)) {
+        if !runtime.resume_termination()
+            && let Some(exception) = take_exception(env).or_else(|| to_exception(env, error?))
+        {
             sys::napi_fatal_exception(env, exception);
         }
     }

@@ -47,6 +47,8 @@ pub struct Property {
     pub set: Option<Member>,
 }
 
+const RESERVED_STATICS: [&str; 5] = ["arguments", "caller", "length", "name", "prototype"];
+
 /// The templates of the classes that an environment has used.
 #[derive(Default)]
 pub struct Classes(RefCell<Vec<(&'static Definition, *const sys::Class)>>);
@@ -62,6 +64,9 @@ fn template(cx: Cx<'_>, definition: &'static Definition) -> *const sys::Class {
 #[cold]
 fn define(cx: Cx<'_>, definition: &'static Definition) -> *const sys::Class {
     let Definition { name, constructor, properties, .. } = definition;
+    // V8 would stop the process. `#[class]` refuses these too, with a better message.
+    let is_reserved = |it: &Property| it.is_static && RESERVED_STATICS.contains(&it.name);
+    assert!(!properties.iter().any(is_reserved), "{name} redefines part of a function");
     let to_shim = |property: &'static Property| sys::Property {
         name: property.name.into(),
         is_static: property.is_static,

@@ -2,11 +2,10 @@
 
 use napi::ValueType;
 use napi::bindgen_prelude::{FromNapiValue, Null, ToNapiValue};
-use napi::sys;
 use sump::Gc;
 
 use crate::error::{caught_or, located};
-use crate::{Cx, Error, Result, Value};
+use crate::{Cx, Error, Result, Value, sys};
 
 /// A type that a member can take.
 #[diagnostic::on_unimplemented(
@@ -39,19 +38,22 @@ pub struct Napi<T>(pub T);
 impl<'gc, T: FromNapiValue> FromJs<'gc> for Napi<T> {
     #[inline]
     fn from_js(value: Value<'gc>, cx: Cx<'gc>) -> Result<Self> {
-        let env = cx.raw_env();
+        cx.admit()?;
         // SAFETY: the value is valid, and the environment is its own.
-        unsafe { T::from_napi_value(env, value.raw()).map(Napi).map_err(|it| caught_or(env, it)) }
+        unsafe { T::from_napi_value(cx.raw_env(), value.raw()) }
+            .map(Napi)
+            .map_err(|it| caught_or(cx, it))
     }
 }
 
 impl<'gc, T: ToNapiValue> IntoJs<'gc> for Napi<T> {
     #[inline]
     fn into_js(self, cx: Cx<'gc>) -> Result<Value<'gc>> {
-        let env = cx.raw_env();
+        cx.admit()?;
         // SAFETY: a `Cx` has an environment and a handle scope, in which napi-rs makes the value.
         unsafe {
-            let raw = T::to_napi_value(env, self.0).map_err(|error| caught_or(env, error))?;
+            let raw =
+                T::to_napi_value(cx.raw_env(), self.0).map_err(|error| caught_or(cx, error))?;
             Ok(cx.value_or_undefined(raw))
         }
     }
@@ -158,10 +160,17 @@ impl<'gc, T: IntoJs<'gc>, E: Into<Error>> IntoJs<'gc> for std::result::Result<T,
     }
 }
 
-/// A sparse array can claim four billion elements at no cost. V8's dense ones end near here.
-const LONGEST_ARRAY: u32 = 1 << 27;
+/// A sparse array can claim four billion elements at no cost, and V8 stops the process if it is
+/// asked for a dense one of much more than this.
+const LONGEST_ARRAY: usize = 100_000_000;
 
-/// From an array of at most 2²⁷ elements.
+fn check_length(cx: Cx<'_>, length: usize) -> Result<()> {
+    let refuse =
+        || cx.error(format_args!("an array has {length} elements; the limit is {LONGEST_ARRAY}"));
+    (length <= LONGEST_ARRAY).then_some(()).ok_or_else(refuse)
+}
+
+/// From an array of at most 100 million elements.
 impl<'gc, T: FromJs<'gc>> FromJs<'gc> for Vec<T> {
     fn from_js(array: Value<'gc>, cx: Cx<'gc>) -> Result<Self> {
         if !array.is_array(cx) {
@@ -169,35 +178,29 @@ impl<'gc, T: FromJs<'gc>> FromJs<'gc> for Vec<T> {
         }
         let mut length = 0;
         // SAFETY: the array is valid.
-        cx.napi(|env| unsafe { sys::napi_get_array_length(env, array.raw(), &mut length) })?;
-        if length > LONGEST_ARRAY {
-            let limit =
-                format_args!("an array has {length} elements; the limit is {LONGEST_ARRAY}");
-            return Err(cx.error(limit));
-        }
+        cx.napi(|env| unsafe { napi::sys::napi_get_array_length(env, array.raw(), &mut length) })?;
+        check_length(cx, length as usize)?;
         let element = |index| {
             // SAFETY: the array is valid, and it writes a value.
-            let value =
-                unsafe { cx.make(|env, it| sys::napi_get_element(env, array.raw(), index, it)) };
+            let value = unsafe {
+                cx.make(|env, it| napi::sys::napi_get_element(env, array.raw(), index, it))
+            };
             value?.to(cx).map_err(|error| located(error, format_args!("element {index}")))
         };
         (0..length).map(element).collect()
     }
 }
 
-/// An array.
+/// An array, with the same limit.
 impl<'gc, T: IntoJs<'gc>> IntoJs<'gc> for Vec<T> {
     fn into_js(self, cx: Cx<'gc>) -> Result<Value<'gc>> {
-        // SAFETY: it writes a value.
-        let array = unsafe { cx.make(|env, made| sys::napi_create_array(env, made)) }?;
-        for (index, element) in (0..).zip(self) {
-            let element = element.into_js(cx)?;
-            // SAFETY: both are valid.
-            cx.napi(|env| unsafe {
-                sys::napi_set_element(env, array.raw(), index, element.raw())
-            })?;
+        check_length(cx, self.len())?;
+        let elements = self.into_iter().map(|element| element.into_js(cx).map(Value::raw));
+        let elements = elements.collect::<Result<Vec<_>>>()?;
+        // SAFETY: all are valid.
+        unsafe {
+            cx.value_or_error(sys::sump_array(cx.bridge(), elements.as_ptr(), elements.len()))
         }
-        Ok(array)
     }
 }
 

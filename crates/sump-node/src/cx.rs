@@ -7,7 +7,7 @@ use napi::sys::{napi_env, napi_status};
 use napi::{Env, Status};
 use sump::Mutator;
 
-use crate::error::{check, shut_down};
+use crate::error::{failure, shut_down};
 use crate::runtime::Runtime;
 use crate::sys::{self, Bridge, RawValue};
 use crate::{Error, Result, Value};
@@ -72,7 +72,9 @@ pub fn enter<R>(env: &Env, work: impl for<'gc> FnOnce(Cx<'gc>) -> Result<R>) -> 
     })?;
     let scope = Scope { runtime: &runtime, name: "enter", this: ptr::null_mut() };
     // SAFETY: Node-API opens a handle scope around each callback that it gives an environment.
-    unsafe { scope.enter(work) }.ok_or_else(shut_down)?
+    let result = unsafe { scope.enter(work) };
+    runtime.resume_termination();
+    result.ok_or_else(shut_down)?
 }
 
 impl<'gc> Cx<'gc> {
@@ -82,7 +84,9 @@ impl<'gc> Cx<'gc> {
         self.m
     }
 
-    /// The environment, for napi-rs. What is done with it follows napi-rs's rules.
+    /// The environment, for napi-rs. What is done with it follows napi-rs's rules, which the
+    /// compiler does not check: use it only during this call and not inside
+    /// [`with_bytes`](Value::with_bytes), and let no [`Value`] out of its `run_in_scope`.
     #[inline]
     pub fn env(self) -> Env {
         Env::from_raw(self.raw_env())
@@ -139,11 +143,25 @@ impl<'gc> Cx<'gc> {
         self.runtime().env
     }
 
+    /// Fails if JavaScript may not be used now.
+    #[inline]
+    pub(crate) fn admit(self) -> Result<()> {
+        self.runtime().refusal().map_or(Ok(()), |_| Err(self.refusal()))
+    }
+
+    #[cold]
+    pub(crate) fn refusal(self) -> Error {
+        self.error(self.runtime().refusal().unwrap_or_default())
+    }
+
     /// Makes a Node-API call.
     #[inline]
     pub(crate) fn napi(self, call: impl FnOnce(napi_env) -> napi_status) -> Result<()> {
-        // SAFETY: a `Cx` has an environment and a handle scope.
-        unsafe { check(self.raw_env(), call(self.raw_env())) }
+        self.admit()?;
+        match call(self.raw_env()) {
+            napi::sys::Status::napi_ok => Ok(()),
+            status => Err(failure(self, status)),
+        }
     }
 
     /// Makes a Node-API call that gives a value.
@@ -179,6 +197,7 @@ impl<'gc> Cx<'gc> {
     #[inline]
     pub(crate) unsafe fn value_or_error(self, raw: RawValue) -> Result<Value<'gc>> {
         if raw.is_null() {
+            self.runtime().notice_termination();
             return Err(self.error("V8 could not make an object: it is out of stack, or stopping"));
         }
         // SAFETY: the caller's promise.

@@ -1,6 +1,6 @@
 //! What an environment or a context keeps for as long as it lives.
 
-use sump::__foreign::{any, erase};
+use sump::__foreign::{Erased, any, erase};
 use sump::{Gc, GcVec, Mutator, Realm, Trace, WeakMap};
 
 use crate::call::Member;
@@ -14,7 +14,7 @@ pub struct Globals<'gc> {
     realm: Gc<'gc, Realm<()>>,
     data: Data<'gc>,
     /// The wrappers that objects keep. As ephemerons, they are edges from those objects.
-    wrappers: WeakMap<'gc, (), Js<'gc>>,
+    wrappers: WeakMap<'gc, Erased, Js<'gc>>,
 }
 
 impl<'gc> Globals<'gc> {
@@ -24,7 +24,7 @@ impl<'gc> Globals<'gc> {
             .map_err(from_display)
     }
 
-    pub fn identities(&self) -> &WeakMap<'gc, (), Js<'gc>> {
+    pub fn identities(&self) -> &WeakMap<'gc, Erased, Js<'gc>> {
         &self.wrappers
     }
 }
@@ -32,7 +32,7 @@ impl<'gc> Globals<'gc> {
 /// At most one object of each type.
 #[derive(Default, Trace)]
 struct Data<'gc> {
-    objects: GcVec<'gc, Gc<'gc, ()>>,
+    objects: GcVec<'gc, Gc<'gc, Erased>>,
 }
 
 impl<'gc> Data<'gc> {

@@ -9,7 +9,7 @@ use napi::sys::{napi_env, napi_status};
 use napi::{JsTypeError, Status, Unknown};
 
 use crate::sys::RawValue;
-use crate::{Error, Result};
+use crate::{Cx, Error, Result};
 
 /// Takes the exception that Node-API caught and has not been asked for.
 ///
@@ -29,41 +29,37 @@ pub unsafe fn take_exception(env: napi_env) -> Option<RawValue> {
     is_pending.then_some(exception)
 }
 
-/// The result of the Node-API call that has just returned `status`.
-///
-/// # Safety
-///
-/// As for [`take_exception`].
-#[inline]
-pub unsafe fn check(env: napi_env, status: napi_status) -> Result<()> {
-    // SAFETY: the caller's promise.
-    if status == napi::sys::Status::napi_ok { Ok(()) } else { Err(unsafe { failure(env, status) }) }
+/// The result of a Node-API call that runs no script.
+pub fn check(status: napi_status) -> Result<()> {
+    let is_ok = status == napi::sys::Status::napi_ok;
+    is_ok.then_some(()).ok_or_else(|| Error::new(Status::from(status), "Node-API failed"))
 }
 
+/// The error of the Node-API call that has just returned `status`.
 #[cold]
-unsafe fn failure(env: napi_env, status: napi_status) -> Error {
+pub fn failure(cx: Cx<'_>, status: napi_status) -> Error {
     let mut info = ptr::null();
-    // SAFETY: as for `check`. The message is null or a static string.
-    unsafe {
-        napi::sys::napi_get_last_error_info(env, &mut info);
+    // SAFETY: a `Cx` has an environment. The message is null or a static string.
+    let reason = unsafe {
+        napi::sys::napi_get_last_error_info(cx.raw_env(), &mut info);
         let message = info.as_ref().map(|info| info.error_message).filter(|it| !it.is_null());
-        let reason =
-            message.map_or("Node-API failed".into(), |it| CStr::from_ptr(it).to_string_lossy());
-        caught_or(env, Error::new(Status::from(status), reason))
-    }
+        message.map_or("Node-API failed".into(), |it| CStr::from_ptr(it).to_string_lossy())
+    };
+    caught_or(cx, Error::new(Status::from(status), reason))
 }
 
 /// The pending exception, as an error that throws the same value again, or else `otherwise`.
-///
-/// # Safety
-///
-/// As for [`take_exception`].
 #[cold]
-pub unsafe fn caught_or(env: napi_env, otherwise: Error) -> Error {
-    // SAFETY: the caller's promise.
-    unsafe {
-        let Some(exception) = take_exception(env) else { return otherwise };
-        Error::from_unknown_without_coercion(Unknown::from_raw_unchecked(env, exception))
+pub fn caught_or(cx: Cx<'_>, otherwise: Error) -> Error {
+    let (env, is_terminating) = (cx.raw_env(), cx.runtime().notice_termination());
+    // SAFETY: a `Cx` has an environment and a handle scope.
+    match unsafe { take_exception(env) } {
+        _ if is_terminating => cx.refusal(),
+        // SAFETY: the same.
+        Some(thrown) => Error::from_unknown_without_coercion(unsafe {
+            Unknown::from_raw_unchecked(env, thrown)
+        }),
+        None => otherwise,
     }
 }
 
@@ -92,22 +88,29 @@ pub fn located(mut error: Error, place: std::fmt::Arguments<'_>) -> Error {
     error
 }
 
-/// What to throw for `error`. Nothing if V8 can no longer make an object.
+/// What to throw for `error`, unless an exception is pending. Nothing if V8 can make no object.
 ///
 /// # Safety
 ///
 /// As for [`take_exception`].
-pub unsafe fn to_exception(env: napi_env, error: Error) -> Option<RawValue> {
+pub unsafe fn to_exception(env: napi_env, mut error: Error) -> Option<RawValue> {
+    // A message may quote input that is as long as V8's longest string.
+    let longest = error.reason.char_indices().nth(LONGEST_MESSAGE);
+    error.reason.truncate(longest.map_or(usize::MAX, |(end, _)| end));
     // SAFETY: the caller's promise.
-    let exception = unsafe {
-        if is_type_error(&error) {
-            JsTypeError::from(error).into_value(env)
-        } else {
-            Error::to_napi_value(env, error).ok()?
-        }
-    };
-    (!exception.is_null()).then_some(exception)
+    unsafe {
+        take_exception(env).or_else(|| {
+            let made = match is_type_error(&error) {
+                true => Some(JsTypeError::from(error).into_value(env)),
+                false => Error::to_napi_value(env, error).ok(),
+            };
+            // Setting its `code` can run a script's setter.
+            take_exception(env).or(made.filter(|made| !made.is_null()))
+        })
+    }
 }
+
+const LONGEST_MESSAGE: usize = 1 << 16;
 
 pub fn from_panic(place: &str, payload: Box<dyn Any + Send>) -> Error {
     let message = payload.downcast_ref::<String>().map(String::as_str);

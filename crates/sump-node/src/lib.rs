@@ -37,7 +37,7 @@
 //! }
 //!
 //! #[napi(module_exports)]
-//! fn init(exports: Object, env: Env) -> Result<()> {
+//! pub fn init(exports: Object, env: Env) -> Result<()> {
 //!     Exports::new(&env, &exports)?.class::<Emitter>()?;
 //!     Ok(())
 //! }

@@ -82,6 +82,12 @@ pub struct Hooks {
     pub call: unsafe extern "C" fn(&Runtime, &'static Member, &Frame) -> RawValue,
 }
 
+#[repr(C)]
+pub struct HeapSize {
+    pub used: usize,
+    pub limit: usize,
+}
+
 #[repr(u8)]
 pub enum Detachedness {
     Unknown,
@@ -98,6 +104,11 @@ unsafe extern "C" {
     pub fn sump_disconnect(bridge: *mut Bridge);
     pub fn sump_free(bridge: *mut Bridge);
     pub fn sump_at_exit(bridge: *mut Bridge, hook: extern "C" fn(*mut c_void), data: *mut c_void);
+
+    pub fn sump_is_terminating(bridge: *mut Bridge) -> bool;
+    pub fn sump_terminate(bridge: *mut Bridge);
+    pub fn sump_heap_size(bridge: *mut Bridge) -> HeapSize;
+    pub fn sump_collect(bridge: *mut Bridge);
 
     pub fn sump_unwrap(bridge: *mut Bridge, class: *const Class, value: RawValue) -> Entry;
     pub fn sump_new_wrapper(bridge: *mut Bridge, class: *const Class) -> RawValue;
@@ -124,6 +135,7 @@ unsafe extern "C" {
     pub fn sump_throw(bridge: *mut Bridge, exception: RawValue);
 
     pub fn sump_undefined(bridge: *mut Bridge) -> RawValue;
+    pub fn sump_array(bridge: *mut Bridge, first: *const RawValue, count: usize) -> RawValue;
     pub fn sump_traced_set(bridge: *mut Bridge, slot: &Handle, value: RawValue);
     pub fn sump_traced_get(bridge: *mut Bridge, slot: &Handle) -> RawValue;
     pub fn sump_traced_reset(slot: &Handle);

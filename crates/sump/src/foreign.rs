@@ -8,16 +8,16 @@ use sump_core::gc::{RootKind, Walk};
 use sump_core::object::{Depth, Finding, Object};
 
 pub use crate::snapshot::{ExportedNode, GraphSink};
-use crate::{AnyGc, Gc, Mutator, Root, SharedHeap};
+use crate::{AnyGc, Gc, Mutator, Root, SharedHeap, Trace};
 
 /// An edge from the other heap.
-pub struct ForeignRoot(Root<()>);
+pub struct ForeignRoot(Root<Erased>);
 
 impl ForeignRoot {
     /// Keeps `object` alive until this is dropped.
     #[inline]
     pub fn new<'gc, T>(m: Mutator<'gc>, object: Gc<'gc, T>) -> Self {
-        // SAFETY: the table is this heap's, and any sized value can be read as `()`.
+        // SAFETY: the table is this heap's, and an `Erased` has no brand.
         ForeignRoot(
             unsafe { Root::new(&m.state().roots, erase(object)) }.of_kind(RootKind::Foreign),
         )
@@ -36,16 +36,24 @@ impl ForeignRoot {
     }
 }
 
+/// An object of any type. It must never be `Pack` or `Save`, which go by an edge's type.
+///
+/// ```compile_fail,E0277
+/// sump::Heap::new().mutate(|m| drop(m.pack(sump::__foreign::erase(m.alloc(1)))));
+/// ```
+#[derive(Trace)]
+pub struct Erased(());
+
 /// An edge to the same object that says nothing of its type.
 #[inline]
-pub fn erase<T>(object: Gc<'_, T>) -> Gc<'_, ()> {
-    // SAFETY: collectors find an object's type in its header, and any value starts with a `()`.
+pub fn erase<T>(object: Gc<'_, T>) -> Gc<'_, Erased> {
+    // SAFETY: collectors find an object's type in its header, and an `Erased` has no bytes.
     unsafe { Gc::from_raw(object.raw().cast()) }
 }
 
 /// The object that an erased edge leads to.
 #[inline]
-pub fn any(object: Gc<'_, ()>) -> AnyGc<'_> {
+pub fn any(object: Gc<'_, Erased>) -> AnyGc<'_> {
     // SAFETY: it is the target of an edge.
     unsafe { AnyGc::new(object.object()) }
 }
@@ -54,7 +62,12 @@ pub fn any(object: Gc<'_, ()>) -> AnyGc<'_> {
 #[derive(Clone, Copy)]
 pub struct AtRest<'gc>(Mutator<'gc>);
 
-/// Calls `work` unless the heap is being used, collected or dropped, or is poisoned.
+/// Whether the heap can be collected: it is not being used, collected or dropped, or poisoned.
+pub fn is_idle(heap: &SharedHeap) -> bool {
+    heap.is_idle()
+}
+
+/// Calls `work` if the heap is idle, unless a cycle is deciding what its finalizers hand back.
 pub fn at_rest<R>(heap: &SharedHeap, work: impl for<'gc> FnOnce(AtRest<'gc>) -> R) -> Option<R> {
     heap.at_rest(|m| work(AtRest(m)))
 }
@@ -72,6 +85,7 @@ impl<'gc> AtRest<'gc> {
         sink: &mut S,
         roots: impl IntoIterator<Item = (S::Node, &'a ForeignRoot)>,
     ) {
+        self.0.state().release_dropped_roots();
         // SAFETY: the heap is at rest.
         unsafe { crate::snapshot::export_graph(self.0, sink, roots) }
     }
@@ -90,6 +104,7 @@ impl ForeignTrace {
     /// Since the trace was made or [paused](Self::pause), it has been used with no other heap, and
     /// this one has had no safepoint.
     pub unsafe fn visit_roots<'gc>(&mut self, heap: AtRest<'gc>, visit: impl FnMut(AnyGc<'gc>)) {
+        heap.0.state().release_dropped_roots();
         // SAFETY: the heap is at rest.
         let own = unsafe { heap.0.state().roots.entries(|kind| kind != RootKind::Foreign) };
         own.into_iter().for_each(|root| self.0.add(root.target));

@@ -153,8 +153,11 @@ impl Class {
     fn add_property(&mut self, marked: &Marked, name: String) -> Result<()> {
         let (role, is_static) = (marked.role, !has_receiver(&marked.signature));
         // V8 stops the process if a template redefines one of these.
-        let reserved: &[_] =
-            if is_static { &["prototype", "arguments", "caller"] } else { &["constructor"] };
+        let reserved: &[_] = if is_static {
+            &["arguments", "caller", "length", "name", "prototype"]
+        } else {
+            &["constructor"]
+        };
         if reserved.contains(&name.as_str()) {
             return Err(marked.error(&format!("JavaScript reserves `{name}`; choose another name")));
         }

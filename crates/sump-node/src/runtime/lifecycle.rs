@@ -60,6 +60,7 @@ impl Runtime {
             classes: Default::default(),
             wrappers: Default::default(),
             references: Default::default(),
+            gate: Default::default(),
             marking: Default::default(),
             pacing: Default::default(),
         });
@@ -67,11 +68,13 @@ impl Runtime {
         unsafe {
             runtime.bridge.set(sys::sump_open(&HOOKS, Rc::as_ptr(&runtime)));
             if runtime.bridge().is_null() {
-                return Err(Error::from_reason("sump-node needs an isolate that has a CppHeap"));
+                return Err(Error::from_reason(
+                    "sump-node needs an isolate that has a CppHeap and can run scripts",
+                ));
             }
             RUNNING.with(|running| running.borrow_mut().push(Rc::clone(&runtime)));
             sys::sump_at_exit(runtime.bridge(), at_exit, env.cast());
-            check(env, napi::sys::napi_add_env_cleanup_hook(env, Some(clean_up), env.cast()))?;
+            check(napi::sys::napi_add_env_cleanup_hook(env, Some(clean_up), env.cast()))?;
         }
         Ok(runtime)
     }
@@ -91,7 +94,14 @@ impl Runtime {
             self.wrappers.detach_all();
         }
         self.references.forget_unshown();
-        contain(|| drop(heap));
+        // A destructor may drop values of napi-rs's, and the hooks have no handle scope.
+        let mut scope = ptr::null_mut();
+        // SAFETY: the caller's promise.
+        unsafe {
+            napi::sys::napi_open_handle_scope(self.env, &mut scope);
+            contain(|| drop(heap));
+            napi::sys::napi_close_handle_scope(self.env, scope);
+        }
         self.report(0);
     }
 }

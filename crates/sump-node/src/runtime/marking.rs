@@ -107,7 +107,7 @@ pub unsafe extern "C" fn end_marking(runtime: &Runtime) {
     let marking = &runtime.marking;
     marking.hint.take();
     marking.proof.take();
-    marking.keeps_everything.set(false);
+    runtime.pacing.end_marking(marking.keeps_everything.take());
     let has_lost_references = runtime.references.forget_unshown();
     // Another callback can start a collection before this one's `after_collection`.
     marking.outcome.set(Some(has_lost_references || marking.outcome.get() == Some(true)));

@@ -1,5 +1,6 @@
 //! One add-on's heap in one Node environment, and its edges to and from V8's.
 
+mod gate;
 mod lifecycle;
 mod marking;
 mod pacing;
@@ -32,6 +33,7 @@ pub struct Runtime {
     pub classes: Classes,
     pub wrappers: Wrappers,
     pub references: Rc<References>,
+    gate: gate::Gate,
     marking: marking::Marking,
     pacing: pacing::Pacing,
 }

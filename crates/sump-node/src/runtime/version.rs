@@ -16,7 +16,7 @@ pub unsafe fn check_node(env: napi_env) -> Result<()> {
     let mut version = ptr::null();
     // SAFETY: the caller's promise. Node gives a pointer to a static.
     let running = unsafe {
-        check(env, napi::sys::napi_get_node_version(env, &mut version))?;
+        check(napi::sys::napi_get_node_version(env, &mut version))?;
         (*version).major.to_string()
     };
     let built_for = env!("SUMP_NODE_MAJOR");

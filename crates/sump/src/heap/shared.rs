@@ -159,10 +159,15 @@ impl SharedHeap {
         self.0.heap.collector()
     }
 
-    /// Calls `work`, which must only read, unless the heap is in use or poisoned. It is no safepoint.
+    /// Whether the heap can be collected now.
+    pub(crate) fn is_idle(&self) -> bool {
+        self.0.activity.get() == Activity::Idle && !self.0.heap.state.is_poisoned()
+    }
+
+    /// Calls `work`, which must only read, if the heap can be walked with no safepoint first.
     pub(crate) fn at_rest<R>(&self, work: impl for<'gc> FnOnce(Mutator<'gc>) -> R) -> Option<R> {
         let state = &self.0.heap.state;
-        (self.0.activity.get() == Activity::Idle && !state.is_poisoned()).then(|| {
+        (self.is_idle() && !state.is_condemning()).then(|| {
             let _entry = self.enter(Activity::Collecting);
             // SAFETY: as in `Heap::mutate`.
             work(unsafe { Mutator::new(state) })

@@ -288,6 +288,16 @@ impl HeapState {
             // SAFETY: the caller's promise.
             unsafe { self.collect(Request::Step(usize::MAX)) };
         }
+        self.release_dropped_roots();
+    }
+
+    /// Whether [`prepare_walk`](Self::prepare_walk) would have to collect.
+    pub(super) fn is_condemning(&self) -> bool {
+        self.snapshot.is_condemning()
+    }
+
+    /// Releases the roots that other threads have dropped.
+    pub(crate) fn release_dropped_roots(&self) {
         self.extensions
             .iter()
             .for_each(|extension| extension.before_collection(&self.roots, usize::MAX));

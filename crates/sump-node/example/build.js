@@ -13,7 +13,7 @@ function fail(reason) {
   process.exit(1);
 }
 
-// Otherwise npm's `nodedir` setting would choose, and it may name another version.
+// The Node that runs this need not be the first on the path.
 const headers = resolve(process.execPath, "../../include/node");
 if (existsSync(headers)) process.env.SUMP_NODE_INCLUDE ||= headers;
 

@@ -6,6 +6,7 @@ mod beside_napi;
 mod calls;
 mod classes;
 mod graph;
+mod hazards;
 mod ledger;
 mod lifetimes;
 mod memory;
@@ -25,6 +26,7 @@ pub fn init(exports: Object, env: Env) -> Result<()> {
         calls::export,
         classes::export,
         graph::export,
+        hazards::export,
         ledger::export,
         lifetimes::export,
         memory::export,

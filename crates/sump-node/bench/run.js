@@ -6,6 +6,10 @@
 
 "use strict";
 
+const { Buffer } = require("node:buffer");
+const console = require("node:console");
+const { performance } = require("node:perf_hooks");
+const process = require("node:process");
 const { setImmediate: turn } = require("node:timers/promises");
 const v8 = require("node:v8");
 const vm = require("node:vm");

@@ -64,7 +64,8 @@ static void Construct(const CallInfo& info) {
 
 static v8::Local<v8::FunctionTemplate> Bind(Binding binding, Text name, bool is_constructor) {
     v8::Isolate* isolate = binding.bridge->isolate;
-    const v8::Local<v8::Value> data = ToData(isolate, &binding.bridge->bindings.emplace_back(binding));
+    const v8::Local<v8::Value> data =
+        ToData(isolate, &binding.bridge->bindings.emplace_back(binding));
     const v8::Local<v8::FunctionTemplate> function = v8::FunctionTemplate::New(
         isolate, is_constructor ? Construct : Call, data, {}, 0,
         is_constructor ? v8::ConstructorBehavior::kAllow : v8::ConstructorBehavior::kThrow);
@@ -85,7 +86,8 @@ extern "C" const Class* sump_define_class(Bridge* bridge, Text name, const void*
                                           const Property* properties, size_t count) {
     v8::Isolate* isolate = bridge->isolate;
     Class& defined = bridge->classes.emplace_back();
-    const v8::Local<v8::FunctionTemplate> constructor = Bind({bridge, construct, nullptr}, name, true);
+    const v8::Local<v8::FunctionTemplate> constructor =
+        Bind({bridge, construct, nullptr}, name, true);
     constructor->InstanceTemplate()->SetInternalFieldCount(kInternalFields);
     constructor->ReadOnlyPrototype();
 
@@ -101,7 +103,8 @@ extern "C" const Class* sump_define_class(Bridge* bridge, Text name, const void*
         if (property->call != nullptr) {
             holder->Set(key, bind(property->call), v8::DontEnum);
         } else {
-            holder->SetAccessorProperty(key, bind(property->get), bind(property->set), v8::DontEnum);
+            holder->SetAccessorProperty(key, bind(property->get), bind(property->set),
+                                        v8::DontEnum);
         }
     }
     defined.constructor.Reset(isolate, constructor);
@@ -126,7 +129,8 @@ extern "C" RawValue sump_argument(const Frame* frame, int index) {
 
 // Throwing while a worker is being terminated would let its script catch that and go on.
 extern "C" void sump_throw(Bridge* bridge, RawValue exception) {
-    if (!bridge->isolate->IsExecutionTerminating()) bridge->isolate->ThrowException(ToLocal(exception));
+    if (!bridge->isolate->IsExecutionTerminating())
+        bridge->isolate->ThrowException(ToLocal(exception));
 }
 
 }  // namespace sump

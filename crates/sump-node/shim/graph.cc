@@ -9,7 +9,10 @@ using Node = v8::EmbedderGraph::Node;
 class NativeNode final : public Node {
   public:
     NativeNode(Text name, size_t bytes, bool is_root, Detachedness detachedness)
-        : name_(name.start, name.length), bytes_(bytes), is_root_(is_root), detachedness_(detachedness) {}
+        : name_(name.start, name.length),
+          bytes_(bytes),
+          is_root_(is_root),
+          detachedness_(detachedness) {}
 
     const char* Name() override { return name_.c_str(); }
     size_t SizeInBytes() override { return bytes_; }
@@ -36,7 +39,8 @@ extern "C" RawValue sump_wrapper(Bridge* bridge, const Entry* entry) {
     return ToRaw(entry->wrapper.Get(bridge->isolate));
 }
 
-extern "C" void sump_edge(Bridge* bridge, v8::EmbedderGraph* graph, Node* from, Node* to, Text name) {
+extern "C" void sump_edge(Bridge* bridge, v8::EmbedderGraph* graph, Node* from, Node* to,
+                          Text name) {
     graph->AddEdge(from, to, bridge->edge_names.emplace(name.start, name.length).first->c_str());
 }
 

@@ -1,4 +1,5 @@
-// The shim is one translation unit: V8's headers are slow to compile, and a call is quicker inlined.
+// The shim is one translation unit: V8's headers are slow to compile, and a call is quicker
+// inlined.
 
 #include "bridge.cc"
 #include "wrappers.cc"

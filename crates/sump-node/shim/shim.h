@@ -64,7 +64,8 @@ struct Hooks {
 struct Bridge;
 class Arm;
 
-// The way from V8's heap to the bridge. V8 traces cells after the bridge has gone, so it can be cut.
+// The way from V8's heap to the bridge. V8 traces cells after the bridge has gone, so it can be
+// cut.
 struct Link final : cppgc::GarbageCollected<Link> {
     explicit Link(Bridge* bridge) : bridge(bridge) {}
     void Trace(cppgc::Visitor*) const {}

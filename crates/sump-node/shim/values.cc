@@ -31,7 +31,8 @@ using Reader = void (*)(void* state, const uint8_t* start, size_t length);
 constexpr size_t kLargestOnHeap = 64;
 
 // Lends `read` the bytes of a buffer or view. No script runs meanwhile, even through napi-rs, since
-// one could write to them or free them. Bytes that another thread can write, or that V8 can move, are copied first.
+// one could write to them or free them. Bytes that another thread can write, or that V8 can move,
+// are copied first.
 extern "C" bool sump_read_bytes(Bridge* bridge, RawValue raw, Reader read, void* state) {
     using NoScripts = v8::Isolate::DisallowJavascriptExecutionScope;
     const NoScripts no_scripts(bridge->isolate, NoScripts::THROW_ON_FAILURE);

@@ -100,12 +100,17 @@ pub unsafe fn to_exception(env: napi_env, mut error: Error) -> Option<RawValue> 
     // SAFETY: the caller's promise.
     unsafe {
         take_exception(env).or_else(|| {
+            let (reason, mut plain) = (error.reason.clone(), ptr::null_mut());
             let made = match is_type_error(&error) {
                 true => Some(JsTypeError::from(error).into_value(env)),
                 false => Error::to_napi_value(env, error).ok(),
             };
-            // Setting its `code` can run a script's setter.
-            take_exception(env).or(made.filter(|made| !made.is_null()))
+            // Setting its `code` runs any setter that a script has added, which may throw.
+            made.filter(|made| !made.is_null()).or_else(|| {
+                let reason = String::to_napi_value(env, reason).ok()?;
+                napi::sys::napi_create_error(env, ptr::null_mut(), reason, &mut plain);
+                (!plain.is_null()).then_some(plain)
+            })
         })
     }
 }

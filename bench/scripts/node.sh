@@ -9,4 +9,4 @@ if [[ $1 == prepare ]]; then
     exec cargo build --release --quiet -p sump-node-bench
 fi
 [[ -f $addon ]] || { echo "run bench/scripts/node.sh prepare first" >&2 && exit 1; }
-exec node bench/run.js $addon "$@"
+exec node bench/run.mjs $addon "$@"

@@ -1,4 +1,4 @@
-//! The same four classes twice, each as its library's manual would have it. `run.js` times them.
+//! The same four classes twice, each as its library's manual would have it. `run.mjs` times them.
 
 mod with_napi;
 mod with_sump;

@@ -20,7 +20,9 @@ export function inWorker(scenario, workerData) {
 
 /** Runs Node to its end. The limit turns a hang into a failure. */
 export function runNode(args, { env, node = process.execPath, status = 0 } = {}) {
-  const options = { env: { ...process.env, ...env }, encoding: "utf8", timeout: 120_000 };
+  // A backtrace is many small writes, and a pipe that Node has made non-blocking loses some.
+  const quiet = { ...process.env, RUST_BACKTRACE: "0" };
+  const options = { env: { ...quiet, ...env }, encoding: "utf8", timeout: 120_000 };
   const child = spawnSync(node, args, options);
   assert.ifError(child.error);
   assert.equal(child.signal ?? child.status, status, `${child.signal ?? "exit"}: ${child.stderr}`);

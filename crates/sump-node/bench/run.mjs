@@ -1,18 +1,16 @@
-// Usage: node run.js ADDON sump|napi WORKLOAD
+// Usage: node run.mjs ADDON sump|napi WORKLOAD
 // Runs one workload on one side's classes, and prints its figures as the benchmark's workers do.
 //
 // Work comes in batches with a turn of the event loop between them, because that is when Node runs
 // napi-rs's finalizers. A time includes a last collection and the finalizers that it brings on.
 
-"use strict";
-
-const { Buffer } = require("node:buffer");
-const console = require("node:console");
-const { performance } = require("node:perf_hooks");
-const process = require("node:process");
-const { setImmediate: turn } = require("node:timers/promises");
-const v8 = require("node:v8");
-const vm = require("node:vm");
+import { Buffer } from "node:buffer";
+import console from "node:console";
+import { performance } from "node:perf_hooks";
+import process from "node:process";
+import { setImmediate as turn } from "node:timers/promises";
+import v8 from "node:v8";
+import vm from "node:vm";
 
 /**
  * @typedef {object} Classes
@@ -108,6 +106,4 @@ const workloads = {
   },
 };
 
-workloads[workload]().then((figures) => {
-  for (const [name, value] of Object.entries(figures)) console.log(name, value);
-});
+for (const [name, value] of Object.entries(await workloads[workload]())) console.log(name, value);

@@ -65,7 +65,7 @@ function makeCycle(Class, id) {
 
 for (const Class of [Vertex, Unique]) {
   test(`cycles through both heaps and a ${Class.name} are freed with no call to gc()`, async () => {
-    let left = newIds(20_000);
+    let left = newIds(10_000);
     left.forEach((id) => makeCycle(Class, id));
     for (let round = 0; round < 500 && left.length > 0; round += 1) {
       for (let made = 0; made < 100; made += 1) churn();

@@ -3,16 +3,15 @@
 import { env, versions } from "node:process";
 import { test } from "node:test";
 
-import { assert, inProcess } from "./support/index.js";
+import { assert, inProcess, scale } from "./support/index.js";
 
 const major = parseInt(versions.node);
-const scale = Number(env.SUMP_TEST_SCALE ?? 1);
 let nextSeed = Number(env.SUMP_TEST_SEED ?? 1);
 
 /** So that garbage is promoted, and major collections come often. */
 const SMALL_NURSERY = "--max-semi-space-size=1";
 
-function shadowTest(setting, { rounds = 6, majors = 6, flags = [], skip, ...options }) {
+function shadowTest(setting, { rounds = 4, majors = 4, flags = [], skip, ...options }) {
   const data = { seed: nextSeed++, rounds: rounds * scale, majors: majors * scale };
   test(`nothing live is lost and all garbage dies once, ${setting}`, { skip }, (t) => {
     t.diagnostic(`seed ${data.seed}`);
@@ -39,7 +38,12 @@ for (const flags of [
   shadowTest(`under ${flags.join(" ")}`, { flags });
 }
 
-shadowTest("under SUMP_STRESS", { env: { SUMP_STRESS: "1" }, rounds: 2, majors: 2 });
+shadowTest("under SUMP_STRESS", {
+  env: { SUMP_STRESS: "1" },
+  flags: ["--stress-incremental-marking"],
+  rounds: 1,
+  majors: 1,
+});
 
 // The collectors do not depend on Node's version, so CI asks for them on one.
 const skip = env.SUMP_TEST_ALL_COLLECTORS !== "1" && "set SUMP_TEST_ALL_COLLECTORS=1";

@@ -125,12 +125,15 @@ const spinners = {
 };
 
 for (const [place, spin] of Object.entries(spinners)) {
-  test(`a worker can be terminated ${place}, and its destructors run`, async () => {
-    const id = newId();
-    const worker = inWorker(spin, id);
-    await once(worker, "message");
-    assert.equal(await worker.terminate(), 1);
-    assert.deepEqual(survivors([id]), []);
+  // In a process of its own, because a worker that cannot be stopped would keep this one running.
+  test(`a worker can be terminated ${place}, and its destructors run`, () => {
+    const scenario = async ({ assert, inWorker, survivors }, spin) => {
+      const worker = inWorker(spin, 1);
+      await new Promise((resolve) => worker.once("message", resolve));
+      assert.equal(await worker.terminate(), 1);
+      assert.deepEqual(survivors([1]), []);
+    };
+    inProcess(scenario, { data: String(spin) });
   });
 }
 

@@ -1,9 +1,10 @@
 // Loads the add-on that `cargo build --workspace` made, or the one that SUMP_TEST_ADDON names.
 
-import { copyFileSync, mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
+
+import { withFolder } from "./folder.js";
 
 export const addonPath =
   process.env.SUMP_TEST_ADDON ??
@@ -16,16 +17,6 @@ function load(path) {
 }
 
 export const addon = load(addonPath);
-
-/** Lends `use` a folder, and then deletes it. */
-export function withFolder(use) {
-  const folder = mkdtempSync(join(tmpdir(), "sump-node-"));
-  try {
-    return use(folder);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
 
 /** A copy of the file is another add-on: it has its own heap, classes and ledger. */
 export function loadAnother() {

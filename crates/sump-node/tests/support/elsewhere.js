@@ -10,6 +10,9 @@ import { Worker } from "node:worker_threads";
 
 const support = pathToFileURL(join(import.meta.dirname, "index.js"));
 
+/** Multiplies the length of the random test, and so the time that a process is given. */
+export const scale = Number(process.env.SUMP_TEST_SCALE ?? 1);
+
 const script = (scenario, data) =>
   `void import(${JSON.stringify(support)}).then((support) => (${scenario})(support, ${data}))`;
 
@@ -22,7 +25,7 @@ export function inWorker(scenario, workerData) {
 export function runNode(args, { env, node = process.execPath, status = 0 } = {}) {
   // A backtrace is many small writes, and a pipe that Node has made non-blocking loses some.
   const quiet = { ...process.env, RUST_BACKTRACE: "0" };
-  const options = { env: { ...quiet, ...env }, encoding: "utf8", timeout: 120_000 };
+  const options = { env: { ...quiet, ...env }, encoding: "utf8", timeout: 60_000 * scale };
   const child = spawnSync(node, args, options);
   assert.ifError(child.error);
   assert.equal(child.signal ?? child.status, status, `${child.signal ?? "exit"}: ${child.stderr}`);

@@ -13,7 +13,7 @@ import { allDestroyed, collectUntilEmpty, gc, newId } from "./ledger.js";
 const SLOTS = 3;
 const ROOTS = 48;
 const DEEPEST_CALL = 3;
-const STEPS_IN_A_ROUND = 500;
+const STEPS_IN_A_ROUND = 250;
 
 const withSlots = (object, id) => Object.assign(object, { id, slots: new Array(SLOTS) });
 

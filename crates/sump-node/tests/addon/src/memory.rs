@@ -9,7 +9,7 @@ use crate::ledger::Token;
 #[derive(Trace)]
 struct Blob<'gc> {
     token: Token,
-    inside: Gc<'gc, [u8]>,
+    inside: Gc<'gc, str>,
     outside: External,
 }
 
@@ -19,7 +19,7 @@ impl<'gc> Blob<'gc> {
     fn new(m: Mutator<'gc>, id: u32, inside: u32, outside: u32) -> Self {
         Blob {
             token: Token::new(id),
-            inside: m.alloc_slice(&vec![0; inside as usize]),
+            inside: m.alloc_str(&" ".repeat(inside as usize)),
             outside: External::new(m, outside as usize),
         }
     }

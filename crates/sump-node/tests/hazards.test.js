@@ -8,7 +8,7 @@ import { runInNewContext } from "node:vm";
 import {
   addon,
   assert,
-  churn,
+ 
   collectionsDuring,
   inProcess,
   inWorker,
@@ -81,7 +81,9 @@ test("a dropped SendRoot lets go of its value though Rust never collects", async
   const watched = watch({});
   for (let majors = 0; majors < 3; majors += 1) {
     await turn();
-    while (!collectionsDuring(churn).some(isMajor));
+    // Garbage that dies young would never prompt a major collection.
+    const hoard = [];
+    while (!collectionsDuring(() => hoard.push(new Array(100_000))).some(isMajor));
   }
   assert.equal(watched.deref(), undefined);
 });

@@ -23,8 +23,9 @@ const lineOf = (span) => (span.expansion ? lineOf(span.expansion.span) : span.li
 for (const name of readdirSync(join(import.meta.dirname, "refused"))) {
   test(`${name} is refused, on the lines that it marks and no others`, () => {
     const file = join(import.meta.dirname, "refused", name);
-    const flags = ["--edition=2024", "--emit=metadata=-", "--error-format=json", ...libraries];
-    const errors = parseLines(spawnSync("rustc", [...flags, file], options).stderr)
+    // Without `--verbose`, rustc leaves the names of long types in files.
+    const flags = ["--edition=2024", "--emit=metadata=-", "--error-format=json", "--verbose"];
+    const errors = parseLines(spawnSync("rustc", [...flags, ...libraries, file], options).stderr)
       .filter(({ level, spans }) => level === "error" && spans.length > 0)
       .map(({ message, spans }) => ({ message, line: lineOf(spans.find((it) => it.is_primary)) }));
 

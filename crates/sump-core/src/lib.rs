@@ -8,8 +8,11 @@
 //! 3. [`object`]: headers, type descriptors, `Trace` and its visitors;
 //! 4. [`space`]: the bump, mark-region and large-object spaces;
 //! 5. [`gc`]: the parts that collectors are composed from.
+//!
+//! [`log`] stands apart.
 
 pub mod gc;
+pub mod log;
 pub mod object;
 pub mod os;
 pub mod page;

@@ -20,29 +20,91 @@ const SOLO: Steps = Steps::new(50_000);
 /// The most objects that one split moves.
 const LARGEST_PACKET: usize = 4096;
 
+/// How a marker finds an object's edges, and where it lists them.
+pub trait Scan {
+    /// A target that has not been examined.
+    type Target: Copy;
+    /// The unscanned rest of a long sequence.
+    type Deferred;
+
+    /// The work that is left.
+    fn lists(&mut self) -> (&mut Vec<Self::Target>, &mut Vec<Self::Deferred>);
+
+    /// Marks `targets`. Each that this call was the first to mark is shown to `reached`, and scanned.
+    ///
+    /// # Safety
+    ///
+    /// They are from the lists, and `A` fits the number of marking threads.
+    unsafe fn mark_each<A: MarkAccess>(
+        &mut self,
+        targets: &[Self::Target],
+        reached: impl FnMut(Self::Target),
+    );
+
+    /// Scans one grain of a deferred sequence, if there is one.
+    ///
+    /// # Safety
+    ///
+    /// The sequences are alive, and have not moved.
+    unsafe fn resume(&mut self) -> bool;
+}
+
+impl Scan for Scanner {
+    type Target = Object;
+    type Deferred = Deferred;
+
+    #[inline(always)]
+    fn lists(&mut self) -> (&mut Vec<Object>, &mut Vec<Deferred>) {
+        (&mut self.objects, &mut self.deferred)
+    }
+
+    #[inline(always)]
+    unsafe fn mark_each<A: MarkAccess>(
+        &mut self,
+        objects: &[Object],
+        mut reached: impl FnMut(Object),
+    ) {
+        // SAFETY: the caller's promise, which holds for all that a live object points to.
+        unsafe {
+            A::mark_each(objects, |object, descriptor| {
+                reached(object);
+                self.scan(object, descriptor);
+            });
+        }
+    }
+
+    #[inline]
+    unsafe fn resume(&mut self) -> bool {
+        // SAFETY: the caller's promise.
+        unsafe { Scanner::resume(self) }
+    }
+}
+
 /// Work that passes from one marker to another.
-pub(super) struct Packet {
-    objects: Vec<Object>,
-    deferred: Vec<Deferred>,
+pub(super) struct Packet<S: Scan = Scanner> {
+    objects: Vec<S::Target>,
+    deferred: Vec<S::Deferred>,
 }
 
 /// Marks objects without moving them. Its work list is explicit, so depth is no limit.
-pub struct Marker {
-    pub(super) scanner: Scanner,
+pub struct Marker<S = Scanner> {
+    /// It holds the work list.
+    pub scanner: S,
     /// The objects marked so far.
     pub marked: u64,
     /// The processor time of the threads that have helped.
     pub helper_cpu: Duration,
 }
 
-impl Marker {
-    pub(super) fn new(rules: Rules) -> Self {
-        Marker { scanner: Scanner::new(rules), marked: 0, helper_cpu: Duration::ZERO }
+impl<S: Scan> Marker<S> {
+    /// A marker with the work that `scanner` has listed.
+    pub fn with(scanner: S) -> Self {
+        Marker { scanner, marked: 0, helper_cpu: Duration::ZERO }
     }
 
     /// Splits off the bottom half of the work: the oldest tasks, and so the largest.
-    pub(super) fn split(&mut self) -> Option<Packet> {
-        let Scanner { objects, deferred, .. } = &mut self.scanner;
+    pub(super) fn split(&mut self) -> Option<Packet<S>> {
+        let (objects, deferred) = self.scanner.lists();
         // Closing the gap at the bottom of a very long stack would cost more than the packet.
         let spare = match objects.len() {
             long if long > 2 * LARGEST_PACKET => long - LARGEST_PACKET..long,
@@ -55,20 +117,70 @@ impl Marker {
     }
 
     /// Gives up all the work, if there is any.
-    pub(super) fn take_all(&mut self) -> Option<Packet> {
-        let Scanner { objects, deferred, .. } = &mut self.scanner;
+    pub(super) fn take_all(&mut self) -> Option<Packet<S>> {
+        let (objects, deferred) = self.scanner.lists();
         (objects.len() + deferred.len() > 0).then(|| Packet {
             objects: std::mem::take(objects),
             deferred: std::mem::take(deferred),
         })
     }
 
-    pub(super) fn absorb(&mut self, mut packet: Packet) {
-        if packet.objects.len() > self.scanner.objects.len() {
-            std::mem::swap(&mut packet.objects, &mut self.scanner.objects);
+    pub(super) fn absorb(&mut self, mut packet: Packet<S>) {
+        let (objects, deferred) = self.scanner.lists();
+        if packet.objects.len() > objects.len() {
+            std::mem::swap(&mut packet.objects, objects);
         }
-        self.scanner.objects.append(&mut packet.objects);
-        self.scanner.deferred.append(&mut packet.deferred);
+        objects.append(&mut packet.objects);
+        deferred.append(&mut packet.deferred);
+    }
+
+    /// Marks until the rest is worth sharing among `threads`, and returns whether none is left.
+    ///
+    /// # Safety
+    ///
+    /// What is listed can be scanned, and no other thread is marking.
+    pub unsafe fn begin_alone(&mut self, threads: usize) -> bool {
+        let mut steps = if threads > 1 { SOLO } else { Steps::UNLIMITED };
+        // SAFETY: the caller's promise.
+        unsafe { self.drain::<Exclusive>(&mut steps, |_| {}) }
+    }
+
+    /// Follows edges, tells `reached` of each new object, and returns whether no work is left.
+    ///
+    /// # Safety
+    ///
+    /// What is listed can be scanned, and `A` fits the number of marking threads.
+    pub(super) unsafe fn drain<A: MarkAccess>(
+        &mut self,
+        steps: &mut Steps,
+        mut reached: impl FnMut(S::Target),
+    ) -> bool {
+        let mut batch = Batch::<S::Target, BATCH>::new();
+        while steps.remain() {
+            let objects = batch.take(self.scanner.lists().0);
+            steps.spend(objects.len());
+            // SAFETY: the caller's promise.
+            unsafe {
+                if objects.is_empty() {
+                    if !self.scanner.resume() {
+                        return true;
+                    }
+                    steps.spend(GRAIN_STEPS);
+                }
+                self.scanner.mark_each::<A>(objects, |object| {
+                    self.marked += 1;
+                    reached(object);
+                });
+            }
+        }
+        let (objects, deferred) = self.scanner.lists();
+        objects.is_empty() && deferred.is_empty()
+    }
+}
+
+impl Marker {
+    pub(super) fn new(rules: Rules) -> Self {
+        Marker::with(Scanner::new(rules))
     }
 
     /// Marks all that `roots` reach, on up to `threads` threads.
@@ -78,47 +190,14 @@ impl Marker {
     /// Every reachable object is in a block, and the program holds no reference into the heap.
     pub unsafe fn mark_from(roots: &RootTable, threads: usize) -> Marker {
         let mut marker = Marker::new(Rules::default());
-        let mut steps = if threads > 1 { SOLO } else { Steps::UNLIMITED };
         // SAFETY: the caller's promise, and a root's slot holds an edge.
         unsafe {
             roots.for_each(|slot| marker.follow(slot));
-            if !marker.drain::<Exclusive>(&mut steps, |_| {}) {
+            if !marker.begin_alone(threads) {
                 parallel::finish(&mut marker, threads);
             }
         }
         marker
-    }
-
-    /// Follows edges, tells `reached` of each new object, and returns whether no work is left.
-    ///
-    /// # Safety
-    ///
-    /// The listed objects are alive and in blocks, and `A` fits the number of marking threads.
-    pub(super) unsafe fn drain<A: MarkAccess>(
-        &mut self,
-        steps: &mut Steps,
-        mut reached: impl FnMut(Object),
-    ) -> bool {
-        let mut batch = Batch::<Object, BATCH>::new();
-        while steps.remain() {
-            let objects = batch.take(&mut self.scanner.objects);
-            steps.spend(objects.len());
-            // SAFETY: the caller's promise, which holds for all that a live object points to.
-            unsafe {
-                if objects.is_empty() {
-                    if !self.scanner.resume() {
-                        return true;
-                    }
-                    steps.spend(GRAIN_STEPS);
-                }
-                A::mark_each(objects, |object, descriptor| {
-                    self.marked += 1;
-                    reached(object);
-                    self.scanner.scan(object, descriptor);
-                });
-            }
-        }
-        self.scanner.objects.is_empty() && self.scanner.deferred.is_empty()
     }
 }
 

@@ -29,11 +29,12 @@ pub use counting::{Ceiling, CountingWork, Counts, Cycles, PromptCounts, Sweep};
 pub use destructors::{Destructors, FirstPanic};
 pub use evacuator::{Age, Destination, Evacuator, Work, retain_block_of};
 pub use helper::Helper;
-pub use marker::Marker;
+pub use marker::{Marker, Scan};
 pub use marking::Marking;
 pub use pacer::{
     ActorPacer, CyclePacer, Debt, HeapGoal, NurserySizer, Tenuring, TenuringPolicy, TrialPacer,
 };
+pub use parallel::Team;
 pub use recolor::{Color, Recolor};
 pub use relocation::{Relocation, RelocationPlan};
 pub use remembered::{Purpose, RememberedSet};

@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use super::helper::tracing_thread;
 use super::marker::Packet;
-use super::{Marker, Steps};
+use super::{Marker, Scan, Steps};
 use crate::object::Rules;
 use crate::os::thread_cpu_time;
 use crate::space::{Exclusive, Shared};
@@ -23,18 +23,18 @@ const BURST: Steps = Steps::new(1024);
 const YIELDS: usize = 200;
 const NAP: Duration = Duration::from_micros(50);
 
-#[derive(Default)]
 #[repr(align(128))]
-struct Shelf(Mutex<Option<Packet>>);
+struct Shelf<S: Scan>(Mutex<Option<Packet<S>>>);
 
-impl Shelf {
-    fn lock(&self) -> MutexGuard<'_, Option<Packet>> {
+impl<S: Scan> Shelf<S> {
+    fn lock(&self) -> MutexGuard<'_, Option<Packet<S>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-struct Team {
-    shelves: Vec<Shelf>,
+/// What the threads that mark together share. It starts none, and can be used again.
+pub struct Team<S: Scan> {
+    shelves: Vec<Shelf<S>>,
     /// Busy workers plus full shelves. A thief takes over the count of the shelf that it empties.
     outstanding: AtomicUsize,
     /// A `trace` has panicked, so `outstanding` will never reach zero.
@@ -47,31 +47,24 @@ struct Team {
 ///
 /// As for [`Marker::mark_from`].
 pub(super) unsafe fn finish(marker: &mut Marker, threads: usize) {
-    let team = &Team {
-        shelves: (0..threads).map(|_| Shelf::default()).collect(),
-        outstanding: AtomicUsize::new(1),
-        failed: AtomicBool::new(false),
-    };
+    let team = &Team::new(threads);
     thread::scope(|scope| {
         let start_helper = |index| {
             let help = move || {
                 let mut marker = Marker::new(Rules::default());
-                if team.steal(index, &mut marker) {
-                    // SAFETY: the caller's promise.
-                    unsafe { team.work(index, &mut marker) };
-                }
+                // SAFETY: the caller's promise.
+                unsafe { team.help(index, &mut marker, |_| {}) };
                 (marker.marked, thread_cpu_time().unwrap_or_default())
             };
             tracing_thread("sump-marker").spawn_scoped(scope, help).ok()
         };
-        let helpers: Vec<_> = (1..threads).map_while(start_helper).collect();
+        let mut helpers = Vec::new();
         // SAFETY: the caller's promise.
         unsafe {
-            if helpers.is_empty() {
-                marker.drain::<Exclusive>(&mut { Steps::UNLIMITED }, |_| {});
-            } else {
-                team.work(0, marker);
-            }
+            team.lead(marker, || {
+                helpers.extend((1..threads).map_while(start_helper));
+                !helpers.is_empty()
+            });
         }
         for helper in helpers {
             let (marked, cpu) = helper.join().unwrap_or_else(|panic| resume_unwind(panic));
@@ -81,9 +74,50 @@ pub(super) unsafe fn finish(marker: &mut Marker, threads: usize) {
     });
 }
 
-impl Team {
+impl<S: Scan> Team<S> {
+    /// A team for a leader, and helpers numbered from 1 to `threads - 1`.
+    pub fn new(threads: usize) -> Self {
+        Team {
+            shelves: (0..threads).map(|_| Shelf(Mutex::new(None))).collect(),
+            outstanding: AtomicUsize::new(0),
+            failed: AtomicBool::new(false),
+        }
+    }
+
+    /// Finishes `marker`'s work. `summon` has threads call [`help`](Self::help), and says whether
+    /// any will. One that comes late is not waited for.
+    ///
+    /// # Safety
+    ///
+    /// What is listed can be scanned, on any thread, and no other thread is marking.
+    pub unsafe fn lead(&self, marker: &mut Marker<S>, summon: impl FnOnce() -> bool) {
+        self.outstanding.store(1, SeqCst);
+        // SAFETY: the caller's promise.
+        unsafe {
+            if summon() {
+                return self.work(0, marker);
+            }
+            marker.drain::<Exclusive>(&mut { Steps::UNLIMITED }, |_| {});
+        }
+        self.outstanding.store(0, SeqCst);
+    }
+
+    /// Shares the leader's work until it is done, or returns at once if there is none. `prepare`
+    /// is called when there is some: a late helper may join a later trace than it was woken for.
+    ///
+    /// # Safety
+    ///
+    /// `marker` has no work of its own, and scans as the leader's does.
+    pub unsafe fn help(&self, index: usize, marker: &mut Marker<S>, prepare: impl FnOnce(&mut S)) {
+        if self.steal(index, marker) {
+            prepare(&mut marker.scanner);
+            // SAFETY: the leader's promise.
+            unsafe { self.work(index, marker) };
+        }
+    }
+
     /// Marks until no worker has anything left. The worker is counted as busy on entry.
-    unsafe fn work(&self, index: usize, marker: &mut Marker) {
+    unsafe fn work(&self, index: usize, marker: &mut Marker<S>) {
         struct FailOnUnwind<'a>(&'a AtomicBool);
         impl Drop for FailOnUnwind<'_> {
             fn drop(&mut self) {
@@ -93,7 +127,7 @@ impl Team {
 
         let guard = FailOnUnwind(&self.failed);
         loop {
-            // SAFETY: as for `finish`.
+            // SAFETY: as for `lead`.
             while !unsafe { marker.drain::<Shared>(&mut { BURST }, |_| {}) } {
                 self.offer(index, marker);
             }
@@ -104,7 +138,7 @@ impl Team {
         }
     }
 
-    fn offer(&self, index: usize, marker: &mut Marker) {
+    fn offer(&self, index: usize, marker: &mut Marker<S>) {
         let mut shelf = self.shelves[index].lock();
         if shelf.is_none()
             && let Some(packet) = marker.split()
@@ -115,7 +149,7 @@ impl Team {
     }
 
     /// Waits for a packet, and returns false if none will come.
-    fn steal(&self, index: usize, marker: &mut Marker) -> bool {
+    fn steal(&self, index: usize, marker: &mut Marker<S>) -> bool {
         let (before, from_own) = self.shelves.split_at(index);
         let mut attempts = 0;
         while self.outstanding.load(SeqCst) > 0 && !self.failed.load(SeqCst) {

@@ -9,7 +9,7 @@ use super::{Pieces, Scanner};
 const GRAIN_BYTES: usize = 4096;
 
 /// The unscanned part of a long sequence.
-pub(crate) struct Deferred<V = Scanner> {
+pub struct Deferred<V = Scanner> {
     base: NonNull<u8>,
     range: Range<usize>,
     grain: usize,

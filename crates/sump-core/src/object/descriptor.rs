@@ -207,6 +207,11 @@ impl Footprint {
         Footprint { prefix: 0, size, align: WORD }
     }
 
+    /// The footprint of `size` bytes that have no header, unless they are too many for any heap.
+    pub fn untyped(size: usize) -> Option<Footprint> {
+        (size <= Self::MAX_BYTES).then(|| Footprint::regular(size))
+    }
+
     pub(super) fn with_hash(self) -> Footprint {
         Footprint { prefix: self.prefix + WORD, ..self }
     }

@@ -6,8 +6,7 @@ use std::ptr::{self, NonNull};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-/// Maps memory whose size and alignment are multiples of the page size. Its contents are
-/// unspecified.
+/// Maps zeroed memory whose size and alignment are multiples of the page size.
 pub(crate) fn map(layout: Layout) -> Option<NonNull<u8>> {
     // Recent kernels align large mappings by themselves, so try without slack first.
     let exact = map_anywhere(layout.size())?;
@@ -29,7 +28,7 @@ pub(crate) fn map(layout: Layout) -> Option<NonNull<u8>> {
 }
 
 /// Whether `bytes` could be mapped now.
-pub(crate) fn has_room(bytes: usize) -> bool {
+pub fn has_room(bytes: usize) -> bool {
     // SAFETY: nothing has seen this mapping.
     map_anywhere(bytes).inspect(|&probe| unsafe { unmap_range(probe, bytes) }).is_some()
 }
@@ -69,7 +68,7 @@ pub(crate) fn set_huge_pages(start: NonNull<u8>, bytes: usize, wanted: bool) {
 }
 
 /// Asks that this thread, when woken, not displace the one that woke it. A hint.
-pub(crate) fn yield_to_wakers() {
+pub fn yield_to_wakers() {
     // SAFETY: zero is a valid value of the parameters, and the one that this policy needs.
     unsafe { libc::sched_setscheduler(0, libc::SCHED_BATCH, &std::mem::zeroed()) };
 }
@@ -79,7 +78,7 @@ pub(crate) fn yield_to_wakers() {
 /// In a virtual machine the kernel often queues a woken thread behind its waker, though another
 /// processor is idle, and the waker then loses a whole time slice to it.
 #[derive(Default)]
-pub(crate) struct Placement {
+pub struct Placement {
     avoided: Option<i32>,
 }
 

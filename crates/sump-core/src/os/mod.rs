@@ -4,10 +4,8 @@
 #[cfg_attr(any(not(target_os = "linux"), feature = "portable", miri), path = "portable.rs")]
 mod system;
 
-pub use system::thread_cpu_time;
-pub(crate) use system::{
-    Placement, discard, has_room, map, set_huge_pages, unmap, yield_to_wakers,
-};
+pub use system::{Placement, has_room, thread_cpu_time, yield_to_wakers};
+pub(crate) use system::{discard, map, set_huge_pages, unmap};
 
 /// Starts loading the cache line at `address`, which need not be valid.
 #[inline(always)]

@@ -4,7 +4,7 @@ use std::alloc::{self, Layout};
 use std::ptr::NonNull;
 use std::time::Duration;
 
-/// Allocates memory whose contents are unspecified.
+/// Allocates zeroed memory.
 pub(crate) fn map(layout: Layout) -> Option<NonNull<u8>> {
     assert!(layout.size() > 0);
     // SAFETY: the size is not zero. Zeroing makes the side tables valid atomics.
@@ -12,7 +12,7 @@ pub(crate) fn map(layout: Layout) -> Option<NonNull<u8>> {
 }
 
 /// Whether `bytes` could be allocated now.
-pub(crate) fn has_room(bytes: usize) -> bool {
+pub fn has_room(bytes: usize) -> bool {
     Vec::<u8>::new().try_reserve_exact(bytes).is_ok()
 }
 
@@ -37,13 +37,14 @@ pub(crate) unsafe fn discard(_start: NonNull<u8>, _bytes: usize) {}
 pub(crate) fn set_huge_pages(_start: NonNull<u8>, _bytes: usize, _wanted: bool) {}
 
 /// The standard library has no scheduling hints.
-pub(crate) fn yield_to_wakers() {}
+pub fn yield_to_wakers() {}
 
 /// The standard library cannot choose a thread's processors.
 #[derive(Default)]
-pub(crate) struct Placement(());
+pub struct Placement(());
 
 impl Placement {
+    /// Does nothing.
     pub fn keep_away(&mut self, _helper: &std::thread::JoinHandle<()>) {}
 }
 

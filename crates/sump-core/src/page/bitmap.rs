@@ -112,6 +112,26 @@ impl Bitmap {
         (ones, longest)
     }
 
+    /// The first run of clear bits at or after `from`. It is empty, at the map's end, if none is.
+    #[inline]
+    pub fn next_gap(&self, from: usize) -> Range<usize> {
+        let start = self.next_unlike(u64::MAX, from);
+        start..self.next_unlike(0, start)
+    }
+
+    /// The first bit at or after `from` that differs from those of `filler`.
+    #[inline]
+    fn next_unlike(&self, filler: u64, mut from: usize) -> usize {
+        while from < BITS {
+            let unlike = (self.group(from).load(Relaxed) ^ filler) >> (from % 64);
+            if unlike != 0 {
+                return from + unlike.trailing_zeros() as usize;
+            }
+            from = (from | 63) + 1;
+        }
+        BITS
+    }
+
     /// Calls `visit` with each run of clear bits, in order.
     #[inline]
     pub fn for_each_gap(&self, mut visit: impl FnMut(Range<usize>)) {
@@ -154,6 +174,15 @@ mod tests {
         let mut gaps = Vec::new();
         bitmap(&[0..3, 60..64, 64..200, 4000..4001]).for_each_gap(|gap| gaps.push(gap));
         assert_eq!(gaps, [3..60, 200..4000, 4001..BITS]);
+    }
+
+    #[test]
+    fn gaps_can_be_found_one_at_a_time() {
+        let map = bitmap(&[0..3, 60..200, 4000..BITS]);
+        assert_eq!(
+            [0, 10, 60, 4000].map(|from| map.next_gap(from)),
+            [3..60, 10..60, 200..4000, BITS..BITS]
+        );
     }
 
     #[test]

@@ -34,6 +34,11 @@ impl Span {
         Some(Span { first: Chunk(start).block(TABLE_BLOCKS), blocks })
     }
 
+    /// Whether a span of `bytes` is all zeros when it is new.
+    pub fn starts_cleared(bytes: usize) -> bool {
+        bytes.div_ceil(BLOCK_BYTES) > USABLE_BLOCKS
+    }
+
     /// The span's first byte.
     pub fn start(&self) -> NonNull<u8> {
         self.first.start()

@@ -98,6 +98,28 @@ impl MarkRegionSpace {
         Some(())
     }
 
+    /// For a caller that finds the holes itself, so that several threads can: a block whose live
+    /// bits have gaps that nothing has used since the census, and the bytes in those.
+    pub fn lend_unswept(&mut self) -> Option<(Block, usize)> {
+        let Count { block, live_bytes, .. } = self.unswept.iter_mut().find_map(Vec::pop)?;
+        self.unswept_bytes -= BLOCK_BYTES - live_bytes;
+        Some((block, BLOCK_BYTES - live_bytes))
+    }
+
+    /// As [`lend_unswept`](Self::lend_unswept), but a new block, with no live bits.
+    pub fn lend_new(&mut self) -> Option<Block> {
+        let block = page::acquire()?;
+        block.live().clear();
+        // SAFETY: the block is new.
+        unsafe { self.adopt(block) };
+        Some(block)
+    }
+
+    /// The blocks, outside a census.
+    pub fn blocks(&self) -> &[Block] {
+        &self.blocks
+    }
+
     /// Takes over a block, and treats it as full until the next census.
     ///
     /// # Safety

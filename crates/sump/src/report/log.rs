@@ -1,55 +1,34 @@
-//! The event log: one JSON object a line.
+//! A heap's events, for the log.
 //!
-//! A line is one write to a file opened for appending, so heaps and processes can share a log.
 //! Every event repeats the running totals, because a program may exit without dropping its heap.
 
-use std::fmt::Write as _;
 use std::fs::File;
-use std::io::Write as _;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::Instant;
+
+use sump_core::log::EventLog;
 
 use super::{Elapsed, Stats};
 use crate::Collector;
 
-const VERSION: u32 = 1;
-
-/// One heap's view of a log file.
-pub(crate) struct Log {
-    file: Arc<File>,
-    heap: u64,
-    started: Instant,
-}
+pub(crate) struct Log(EventLog);
 
 impl Log {
     pub fn start(file: Arc<File>, collector: Collector) -> Log {
-        static HEAPS: AtomicU64 = AtomicU64::new(1);
-        let log = Log { file, heap: HEAPS.fetch_add(1, Relaxed), started: Instant::now() };
-        log.write("start", &format!(r#","version":{VERSION},"collector":"{collector}""#));
-        log
+        Log(EventLog::start(file, collector.name()))
     }
 
     pub fn event(&self, name: &str, elapsed: Elapsed, stats: &Stats) {
-        let (wall, cpu) = (elapsed.wall.as_nanos(), elapsed.cpu.as_nanos());
-        self.write(name, &format!(r#","wall_ns":{wall},"cpu_ns":{cpu}{}"#, totals(stats)));
+        let times = [("wall_ns", elapsed.wall.as_nanos()), ("cpu_ns", elapsed.cpu.as_nanos())];
+        self.0.write(name, times.into_iter().chain(totals(stats)));
     }
 
     pub fn totals(&self, stats: &Stats) {
-        self.write("totals", &totals(stats));
-    }
-
-    fn write(&self, event: &str, fields: &str) {
-        let (pid, heap, at) = (std::process::id(), self.heap, self.started.elapsed().as_nanos());
-        let line =
-            format!(r#"{{"event":"{event}","pid":{pid},"heap":{heap},"at_ns":{at}{fields}}}"#);
-        // A full disk must not stop the program that is being observed.
-        _ = (&*self.file).write_all((line + "\n").as_bytes());
+        self.0.write("totals", totals(stats));
     }
 }
 
-fn totals(stats: &Stats) -> String {
-    let fields: [(&str, u128); _] = [
+fn totals(stats: &Stats) -> impl IntoIterator<Item = (&'static str, u128)> {
+    [
         ("mutate_calls", stats.mutate_calls.into()),
         ("minor_collections", stats.minor_collections.into()),
         ("major_collections", stats.major_collections.into()),
@@ -65,9 +44,5 @@ fn totals(stats: &Stats) -> String {
         ("pause_cpu_ns", stats.pauses.cpu().as_nanos()),
         ("collect_ns", stats.collect_time.as_nanos()),
         ("background_cpu_ns", stats.background_cpu.as_nanos()),
-    ];
-    fields.iter().fold(String::new(), |mut text, (key, value)| {
-        _ = write!(text, r#","{key}":{value}"#);
-        text
-    })
+    ]
 }

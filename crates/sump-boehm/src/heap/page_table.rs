@@ -1,0 +1,172 @@
+//! From any word to the object that it points into, in two loads and a multiplication.
+//!
+//! It is written under the collector's lock, and read with none: an entry does not change while
+//! its block holds a live object.
+
+use std::ops::Range;
+use std::ptr;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicPtr, AtomicU8, AtomicU32};
+
+use sump_core::page::BLOCK_BYTES;
+
+use super::{Kind, LARGEST_SMALL};
+use crate::word::Word;
+
+const LEAF_BYTES: usize = 1 << 32;
+const ADDRESS_BITS: usize = 47;
+/// How far the heap may be expected to grow on each side, where false pointers are worth noting.
+const MARGIN: usize = 64 << 20;
+
+type Leaf = [Entry; LEAF_BYTES / BLOCK_BYTES];
+
+static LEAVES: [AtomicPtr<Leaf>; (1 << ADDRESS_BITS) / LEAF_BYTES] =
+    [const { AtomicPtr::new(ptr::null_mut()) }; _];
+
+#[unsafe(export_name = "GC_least_plausible_heap_addr")]
+static LEAST: Word = Word::new(usize::MAX);
+#[unsafe(export_name = "GC_greatest_plausible_heap_addr")]
+static GREATEST: Word = Word::new(0);
+
+/// What is known of one block.
+pub struct Entry {
+    /// Of each object that is in it. Zero if it is not in the heap.
+    size: Word,
+    /// For small objects, 2³² over their size. For a large one, the blocks back to its start.
+    step: AtomicU32,
+    kind: AtomicU8,
+    /// Whether the marker ignores pointers into it.
+    is_off_page: AtomicU8,
+    /// The last cycle in which a word pointed here while it held nothing.
+    suspected_in: AtomicU8,
+}
+
+/// An object, or a free cell among objects.
+#[derive(Clone, Copy)]
+pub struct Cell {
+    pub start: usize,
+    pub size: usize,
+    pub kind: Kind,
+}
+
+impl Cell {
+    /// The one that `address` is in.
+    #[inline]
+    pub fn containing(address: usize) -> Option<Cell> {
+        let cell = entry(address)?.cell(address)?;
+        let fits = cell.is_large() || cell.start % BLOCK_BYTES + cell.size <= BLOCK_BYTES;
+        fits.then_some(cell)
+    }
+
+    #[inline(always)]
+    pub fn is_large(self) -> bool {
+        self.size > LARGEST_SMALL
+    }
+
+    pub fn addresses(self) -> Range<usize> {
+        self.start..self.start + self.size
+    }
+}
+
+#[inline(always)]
+pub fn entry(address: usize) -> Option<&'static Entry> {
+    let leaf = LEAVES.get(address / LEAF_BYTES)?.load(Acquire);
+    // SAFETY: a leaf is never unmapped, and zeros are entries.
+    Some(&unsafe { leaf.as_ref() }?[address % LEAF_BYTES / BLOCK_BYTES])
+}
+
+impl Entry {
+    /// It may be the waste at the end of a block, which is too short for an object.
+    #[inline(always)]
+    pub fn cell(&self, address: usize) -> Option<Cell> {
+        let (size, step) = (self.size.get(), self.step.load(Relaxed) as usize);
+        let (offset, kind) = (address % BLOCK_BYTES, Kind::from_index(self.kind.load(Relaxed)));
+        let block = address - offset;
+        if size.wrapping_sub(1) < LARGEST_SMALL {
+            return Some(Cell { start: block + ((offset * step) >> 32) * size, size, kind });
+        }
+        let start = block.wrapping_sub(step * BLOCK_BYTES);
+        (address.wrapping_sub(start) < size).then_some(Cell { start, size, kind })
+    }
+
+    pub fn is_in_heap(&self) -> bool {
+        self.size.get() != 0
+    }
+
+    pub fn is_off_page(&self) -> bool {
+        self.is_off_page.load(Relaxed) != 0
+    }
+
+    pub fn suspect(&self, cycle: Cycle) {
+        self.suspected_in.store(cycle.0, Relaxed);
+    }
+}
+
+/// A collection's number, as far as the black list needs it.
+#[derive(Clone, Copy)]
+pub struct Cycle(u8);
+
+impl Cycle {
+    pub fn new(number: usize) -> Self {
+        Cycle((number % 255) as u8 + 1)
+    }
+
+    /// Whether it found a false pointer into `blocks`, which would keep an object that was put there.
+    pub fn has_black_listed(self, blocks: Range<usize>) -> bool {
+        entries(blocks).any(|entry| entry.suspected_in.load(Relaxed) == self.0)
+    }
+}
+
+fn entries(blocks: Range<usize>) -> impl Iterator<Item = &'static Entry> {
+    blocks.step_by(BLOCK_BYTES).filter_map(entry)
+}
+
+/// Every object is in this range.
+pub fn plausible() -> Range<usize> {
+    LEAST.get()..GREATEST.get()
+}
+
+/// The table's own static data, which holds no roots.
+pub fn statics() -> Range<usize> {
+    let leaves = LEAVES.as_ptr_range();
+    leaves.start.addr()..leaves.end.addr()
+}
+
+/// Gives `blocks` entries, unless the system has no memory left.
+pub fn cover(blocks: Range<usize>) -> Option<()> {
+    for leaf in LEAVES.get(blocks.start / LEAF_BYTES..blocks.end.div_ceil(LEAF_BYTES))? {
+        if leaf.load(Relaxed).is_null() {
+            leaf.store(map_leaf()?, Release);
+        }
+    }
+    LEAST.set(LEAST.get().min(blocks.start.saturating_sub(MARGIN)));
+    GREATEST.set(GREATEST.get().max(blocks.end + MARGIN));
+    Some(())
+}
+
+fn map_leaf() -> Option<*mut Leaf> {
+    let (access, flags) =
+        (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    // SAFETY: a new mapping aliases nothing, and the advice changes no contents.
+    unsafe {
+        let leaf = libc::mmap(ptr::null_mut(), size_of::<Leaf>(), access, flags, -1, 0);
+        libc::madvise(leaf, size_of::<Leaf>(), libc::MADV_NOHUGEPAGE);
+        (leaf != libc::MAP_FAILED).then_some(leaf.cast())
+    }
+}
+
+/// Describes the block that `first` begins, or all those of a large object. They are covered.
+pub fn describe(first: Cell, ignores_off_page: bool) {
+    for (index, entry) in entries(first.addresses()).enumerate() {
+        let step = if first.is_large() { index } else { (1_usize << 32).div_ceil(first.size) };
+        entry.step.store(step as u32, Relaxed);
+        entry.kind.store(first.kind.index() as u8, Relaxed);
+        entry.is_off_page.store((ignores_off_page && index > 0).into(), Relaxed);
+        entry.size.set(first.size);
+    }
+}
+
+/// Takes the blocks that start in `addresses` out of the heap.
+pub fn forget(addresses: Range<usize>) {
+    entries(addresses).for_each(|entry| entry.size.set(0));
+}

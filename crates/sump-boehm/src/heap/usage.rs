@@ -1,0 +1,115 @@
+//! The heap's figures, and when it should collect. Callbacks read them while the lock is held, so
+//! they are outside it.
+
+use crate::settings::{self, is_on};
+use crate::word::Word;
+
+const MIB: usize = 1 << 20;
+/// Below this, the fixed cost of a collection would show.
+const LEAST_GROWTH: usize = 4 * MIB;
+
+pub struct Usage {
+    pub collections: Word,
+    /// In blocks that hold objects.
+    pub committed: Word,
+    /// In those blocks, and not lent to a buffer.
+    pub unswept: Word,
+    /// The size of the heap with the empty blocks that it keeps for reuse.
+    pub retained: Word,
+    /// The most that `retained` has been.
+    pub peak: Word,
+    /// What `GC_expand_hp` has asked for.
+    pub floor: Word,
+    pub live: Word,
+    /// Lent to buffers or given to large objects, since the last collection and before it.
+    pub recent: Word,
+    pub earlier: Word,
+    /// How much `recent` may be, less `freed`.
+    pub budget: Word,
+    /// In large objects that the program has freed since the last collection.
+    pub freed: Word,
+    pub uncollectable: Word,
+    /// By the last collection, and by those before it.
+    pub reclaimed: Word,
+    pub reclaimed_earlier: Word,
+}
+
+pub static USAGE: Usage = Usage {
+    collections: Word::new(0),
+    committed: Word::new(0),
+    unswept: Word::new(0),
+    retained: Word::new(0),
+    peak: Word::new(0),
+    floor: Word::new(0),
+    live: Word::new(0),
+    recent: Word::new(0),
+    earlier: Word::new(0),
+    budget: Word::new(LEAST_GROWTH),
+    freed: Word::new(0),
+    uncollectable: Word::new(0),
+    reclaimed: Word::new(0),
+    reclaimed_earlier: Word::new(0),
+};
+
+impl Usage {
+    pub fn free(&self) -> usize {
+        (self.retained.get() + self.unswept.get()).saturating_sub(self.committed.get())
+    }
+
+    pub fn total(&self) -> usize {
+        self.earlier.get().wrapping_add(self.recent.get())
+    }
+
+    pub fn is_collection_due(&self) -> bool {
+        self.recent.get().saturating_sub(self.freed.get()) >= self.budget.get()
+    }
+
+    pub fn has_room_for(&self, bytes: usize) -> bool {
+        let maximum = settings::MAXIMUM_HEAP.get();
+        maximum == 0 || self.committed.get().saturating_add(bytes) <= maximum
+    }
+
+    pub fn retain(&self, bytes: usize) {
+        if bytes == self.retained.get() {
+            return;
+        }
+        self.retained.set(bytes);
+        self.peak.set(self.peak.get().max(bytes));
+        if let Some(on_resize) = settings::ON_RESIZE.get() {
+            // SAFETY: the program gave it for this.
+            unsafe { on_resize(bytes) };
+        }
+    }
+
+    /// Starts a new budget. `scanned` is the part of `live`, and the roots, that a trace reads.
+    pub fn end_collection(&self, live: usize, scanned: usize) {
+        self.collections.add(1);
+        self.reclaimed_earlier.add(self.reclaimed.get());
+        self.reclaimed
+            .set((self.live.get() + self.recent.get()).saturating_sub(live + self.freed.get()));
+        self.earlier.add(self.recent.take());
+        self.freed.set(0);
+        self.live.set(live);
+        self.budget.set(self.next_budget(live, scanned));
+        let wanted = (self.committed.get() - self.unswept.get()).saturating_add(self.budget.get());
+        self.retain(self.retained.get().min(wanted).max(self.committed.get()));
+    }
+
+    fn next_budget(&self, live: usize, scanned: usize) -> usize {
+        if is_on(&settings::IS_STRESSED) {
+            // Every few objects in a small heap, but not so often that a large one never finishes.
+            return (live / 64).max(1);
+        }
+        // libgc's rule, which programs tune by the divisor.
+        let work = 2 * scanned + live.saturating_sub(scanned) / 4;
+        let growth = (work / settings::FREE_SPACE_DIVISOR.get().max(1)).max(LEAST_GROWTH);
+        let unused = self.retained.get().saturating_sub(live);
+        let budget = match is_on(&settings::AVOIDS_EXPANDING) {
+            true => unused.max(growth / 8),
+            // Memory that the heap has already is used, unless most of the heap has died.
+            false => growth.max(unused.min(3 * growth)),
+        };
+        let requested = self.floor.get().saturating_sub(live);
+        budget.max(requested).max(settings::LEAST_BETWEEN_COLLECTIONS.get())
+    }
+}

@@ -6,7 +6,6 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::Pointer;
 use crate::collector::{SCANNER, has_started, lock};
-use crate::heap::Kind;
 use crate::mark::Conservative;
 use crate::settings::{DISPLACEMENTS, EXTRA_BYTE, abort};
 use crate::word::pointer;
@@ -71,9 +70,9 @@ pub extern "C" fn GC_register_displacement(offset: usize) {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn GC_set_all_interior_pointers(all: c_int) {
-    let lock = has_started().then(lock);
-    if lock.is_some() && all == 0 {
-        Kind::scan_last_words();
+    let collector = has_started().then(lock);
+    if let (Some(collector), 0) = (&collector, all) {
+        collector.heap.scan_last_words();
     }
     EXTRA_BYTE.set((all != 0).into());
 }

@@ -19,7 +19,7 @@ use sump_core::{Steps, os};
 pub use self::buffer::{Buffer, Buffers};
 pub use self::classes::{Class, GRANULE, LARGEST_SMALL};
 pub use self::kinds::{Descriptor, Kind, MarkProcedure, add_procedure, procedure};
-pub use self::page_table::{Cell, Cycle};
+pub use self::page_table::{Cell, Cycle, Plain};
 pub use self::usage::USAGE;
 use crate::settings::{self, is_on, warn};
 use crate::word::pointer;
@@ -238,6 +238,13 @@ impl Heap {
         USAGE.committed.set(committed);
         USAGE.unswept.set(unswept);
         (live, scanned)
+    }
+
+    /// For when objects stop having an extra byte, so that a pointer can be in the last word.
+    pub fn scan_last_words(&self) {
+        Kind::scan_last_words();
+        let firsts = self.blocks().filter_map(|block| Cell::containing(block.addresses().start));
+        firsts.for_each(|first| page_table::describe(first, false));
     }
 
     /// Lets the heap be `bytes` larger before it collects, unless it or the system has no such room.

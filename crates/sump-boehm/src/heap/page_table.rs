@@ -8,9 +8,9 @@ use std::ptr;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicPtr, AtomicU8, AtomicU32};
 
-use sump_core::page::BLOCK_BYTES;
+use sump_core::page::{BLOCK_BYTES, WORD};
 
-use super::{Kind, LARGEST_SMALL};
+use super::{Descriptor, Kind, LARGEST_SMALL};
 use crate::word::Word;
 
 const LEAF_BYTES: usize = 1 << 32;
@@ -35,8 +35,10 @@ pub struct Entry {
     /// For small objects, 2³² over their size. For a large one, the blocks back to its start.
     step: AtomicU32,
     kind: AtomicU8,
-    /// Whether the marker ignores pointers into it.
-    is_off_page: AtomicU8,
+    /// A [`Plain`] cell's words, and how many of them may be pointers. Otherwise the first is zero,
+    /// and the second says whether the marker ignores pointers into the block.
+    words: AtomicU8,
+    pointers: AtomicU8,
     /// The last cycle in which a word pointed here while it held nothing.
     suspected_in: AtomicU8,
 }
@@ -47,6 +49,36 @@ pub struct Cell {
     pub start: usize,
     pub size: usize,
     pub kind: Kind,
+}
+
+/// The commonest cell, which the marker handles from its entry alone: a small one whose pointers
+/// may be anywhere in its first words.
+#[derive(Clone, Copy)]
+pub struct Plain {
+    pub start: usize,
+    pub words: usize,
+    pub pointers: usize,
+}
+
+impl Plain {
+    pub const MOST_WORDS: usize = 32;
+
+    /// # Safety
+    ///
+    /// `address` is [`plausible`].
+    #[inline(always)]
+    pub unsafe fn containing(address: usize) -> Option<Plain> {
+        // SAFETY: the caller's promise.
+        unsafe { std::hint::assert_unchecked(address < 1 << ADDRESS_BITS) };
+        let entry = entry(address)?;
+        let words = usize::from(entry.words.load(Relaxed));
+        (words != 0).then(|| {
+            // The low half of the product is how far into its cell the address is, as a fraction.
+            let fraction = ((address % BLOCK_BYTES) as u32).wrapping_mul(entry.step.load(Relaxed));
+            let start = address - ((fraction as usize * words) >> (32 - WORD.ilog2()));
+            Plain { start, words, pointers: entry.pointers.load(Relaxed).into() }
+        })
+    }
 }
 
 impl Cell {
@@ -94,7 +126,7 @@ impl Entry {
     }
 
     pub fn is_off_page(&self) -> bool {
-        self.is_off_page.load(Relaxed) != 0
+        self.words.load(Relaxed) == 0 && self.pointers.load(Relaxed) != 0
     }
 
     pub fn suspect(&self, cycle: Cycle) {
@@ -140,7 +172,7 @@ pub fn cover(blocks: Range<usize>) -> Option<()> {
         }
     }
     LEAST.set(LEAST.get().min(blocks.start.saturating_sub(MARGIN)));
-    GREATEST.set(GREATEST.get().max(blocks.end + MARGIN));
+    GREATEST.set(GREATEST.get().max(blocks.end + MARGIN).min(1 << ADDRESS_BITS));
     Some(())
 }
 
@@ -157,16 +189,49 @@ fn map_leaf() -> Option<*mut Leaf> {
 
 /// Describes the block that `first` begins, or all those of a large object. They are covered.
 pub fn describe(first: Cell, ignores_off_page: bool) {
+    let plain = match Descriptor::decode(first.kind.descriptor(first.size)) {
+        Descriptor::Length(bytes) if first.size <= Plain::MOST_WORDS * WORD => {
+            Some(((first.size / WORD) as u8, (bytes.min(first.size) / WORD) as u8))
+        }
+        _ => None,
+    };
     for (index, entry) in entries(first.addresses()).enumerate() {
         let step = if first.is_large() { index } else { (1_usize << 32).div_ceil(first.size) };
         entry.step.store(step as u32, Relaxed);
         entry.kind.store(first.kind.index() as u8, Relaxed);
-        entry.is_off_page.store((ignores_off_page && index > 0).into(), Relaxed);
+        let (words, pointers) = plain.unwrap_or((0, (ignores_off_page && index > 0).into()));
+        entry.words.store(words, Relaxed);
+        entry.pointers.store(pointers, Relaxed);
         entry.size.set(first.size);
     }
 }
 
 /// Takes the blocks that start in `addresses` out of the heap.
 pub fn forget(addresses: Range<usize>) {
-    entries(addresses).for_each(|entry| entry.size.set(0));
+    for entry in entries(addresses) {
+        entry.size.set(0);
+        entry.words.store(0, Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::heap::Class;
+
+    #[test]
+    fn every_address_in_a_block_leads_to_the_start_of_its_cell() {
+        let block = 1 << 20;
+        cover(block..block + BLOCK_BYTES).unwrap();
+        for size in Class::all().map(Class::bytes) {
+            describe(Cell { start: block, size, kind: Kind::NORMAL }, false);
+            for offset in 0..BLOCK_BYTES / size * size {
+                let (address, start) = (block + offset, block + offset / size * size);
+                assert_eq!(Cell::containing(address).unwrap().start, start);
+                // SAFETY: the block is covered.
+                let plain = unsafe { Plain::containing(address) }.map(|plain| plain.start);
+                assert_eq!(plain, (size <= Plain::MOST_WORDS * WORD).then_some(start));
+            }
+        }
+    }
 }

@@ -26,23 +26,24 @@ pub fn is_marked(cell: Cell) -> bool {
     unsafe { block_of(cell.start) }.marks().get(Bitmap::index_of(cell.start))
 }
 
-/// Says whether it was unmarked. Two threads may both find it so, and then both scan it.
+/// Marks a cell, and says whether it was unmarked. Two threads may both find it so, and then both scan it.
 #[inline(always)]
-fn mark<A: MarkAccess>(cell: Cell) -> bool {
+fn mark<A: MarkAccess>(start: usize, words: usize) -> bool {
     // SAFETY: a cell is in the heap.
-    let group = unsafe { Block::mark_group(NonNull::new_unchecked(pointer(cell.start))) };
-    let (seen, shift, words) = (group.load(Relaxed), cell.start / WORD % 64, cell.size / WORD);
+    let group = unsafe { Block::mark_group(NonNull::new_unchecked(pointer(start))) };
+    let (seen, shift) = (group.load(Relaxed), start / WORD % 64);
     if seen >> shift & 1 != 0 {
         return false;
     }
     if shift + words <= 64 {
         A::set(group, seen, u64::MAX >> (64 - words) << shift);
     } else {
-        mark_across_groups::<A>(cell.start, words);
+        mark_across_groups::<A>(start, words);
     }
     true
 }
 
+#[cold]
 #[inline(never)]
 fn mark_across_groups<A: MarkAccess>(start: usize, words: usize) {
     // SAFETY: it is the start of a cell.

@@ -3,6 +3,7 @@
 use std::ffi::c_void;
 use std::mem::MaybeUninit;
 use std::ops::Range;
+use std::slice;
 use std::sync::atomic::Ordering::Relaxed;
 
 use sump_core::gc::Scan;
@@ -11,7 +12,7 @@ use sump_core::page::WORD;
 use sump_core::space::MarkAccess;
 
 use super::mark;
-use crate::heap::{Cell, Cycle, Descriptor, USAGE, page_table, procedure};
+use crate::heap::{Cell, Cycle, Descriptor, Plain, USAGE, page_table, procedure};
 use crate::settings::{DISPLACEMENTS, EXTRA_BYTE};
 use crate::word::{load, pointer};
 
@@ -122,52 +123,58 @@ impl Conservative {
             entry.suspect(self.cycle);
             return None;
         };
-        let is_valid = word == cell.start
-            || if self.accepts_interior {
-                !entry.is_off_page()
-            } else {
-                DISPLACEMENTS.get(word - cell.start).is_some_and(|valid| valid.load(Relaxed))
-            };
-        is_valid.then_some(cell)
+        (self.accepts(word - cell.start) && !entry.is_off_page()).then_some(cell)
     }
 
     #[inline(always)]
+    fn accepts(&self, offset: usize) -> bool {
+        let is_registered = || DISPLACEMENTS.get(offset).is_some_and(|valid| valid.load(Relaxed));
+        offset == 0 || self.accepts_interior || is_registered()
+    }
+
+    /// Marks and scans what is not plain, and returns it if it was unmarked.
+    #[inline(never)]
+    unsafe fn mark_other<A: MarkAccess>(&mut self, word: usize) -> Option<usize> {
+        let cell = self.resolve(word).filter(|cell| mark::<A>(cell.start, cell.size / WORD))?;
+        // SAFETY: a cell that was unmarked is an object.
+        unsafe { self.add_contents(cell) };
+        Some(cell.start)
+    }
+
+    /// Lists the words of `ranges`. None is empty, and they have no more than `most` in all.
+    #[inline(always)]
+    unsafe fn scan_words(&mut self, ranges: &[(usize, usize)], most: usize) {
+        self.candidates.reserve(most);
+        let (list, least, extent) = (self.candidates.as_mut_ptr(), self.least, self.extent);
+        // SAFETY: the words are readable, and the list has room for all of them.
+        unsafe {
+            let mut next = list.add(self.candidates.len());
+            for &(mut address, end) in ranges {
+                loop {
+                    let word = load(address);
+                    if word.wrapping_sub(least) < extent {
+                        next.write(word);
+                        next = next.add(1);
+                    }
+                    address += WORD;
+                    if address >= end {
+                        break;
+                    }
+                }
+            }
+            self.candidates.set_len(next.offset_from_unsigned(list));
+        }
+    }
+
     unsafe fn scan(&mut self, object: Range<usize>, descriptor: usize) {
+        let start = object.start;
         // SAFETY: the object is readable, and the program vouches for its descriptors.
         unsafe {
             match Descriptor::decode(descriptor) {
-                Descriptor::Length(bytes) if bytes <= GRAIN => {
-                    self.scan_words(object.start, bytes / WORD)
+                Descriptor::Length(bytes) => {
+                    prefetch(pointer::<u8>(start));
+                    self.add_range(start..start + bytes.min(object.len()));
                 }
-                _ => self.scan_slowly(object, descriptor),
-            }
-        }
-    }
-
-    /// With no branch on a word, since pointers and integers come in no order.
-    #[inline(always)]
-    unsafe fn scan_words(&mut self, start: usize, count: usize) {
-        self.candidates.reserve(count);
-        let (list, mut length) = (self.candidates.as_mut_ptr(), self.candidates.len());
-        let (least, extent) = (self.least, self.extent);
-        // SAFETY: the words are readable, and the list has room for all of them.
-        unsafe {
-            for index in 0..count {
-                let word = load(start + index * WORD);
-                list.add(length).write(word);
-                length += usize::from(word.wrapping_sub(least) < extent);
-            }
-            self.candidates.set_len(length);
-        }
-    }
-
-    #[inline(never)]
-    unsafe fn scan_slowly(&mut self, object: Range<usize>, descriptor: usize) {
-        let start = object.start;
-        // SAFETY: as for `scan`.
-        unsafe {
-            match Descriptor::decode(descriptor) {
-                Descriptor::Length(bytes) => self.add_range(start..start + bytes.min(object.len())),
                 Descriptor::Bitmap(bits) => self.scan_bits(object, bits.reverse_bits()),
                 Descriptor::Procedure { index: Descriptor::LONG_BITMAP, argument } => {
                     let groups = &*pointer::<Vec<usize>>(argument);
@@ -223,25 +230,28 @@ impl Scan for Conservative {
     #[inline(always)]
     unsafe fn mark_each<A: MarkAccess>(&mut self, words: &[usize], mut reached: impl FnMut(usize)) {
         for words in words.chunks(LOOKAHEAD) {
-            let (mut grey, mut count) = ([MaybeUninit::uninit(); LOOKAHEAD], 0);
-            for cell in words.iter().filter_map(|&word| self.resolve(word)) {
-                if !mark::<A>(cell) {
-                    continue;
+            let mut grey = [MaybeUninit::<(usize, usize)>::uninit(); LOOKAHEAD];
+            let mut next = grey.as_mut_ptr().cast::<(usize, usize)>();
+            // SAFETY: candidates are plausible, a cell that was unmarked is an object, and each
+            // word adds at most one of those to `grey`.
+            unsafe {
+                for &word in words {
+                    let Some(Plain { start, words, pointers }) = Plain::containing(word) else {
+                        self.mark_other::<A>(word).into_iter().for_each(&mut reached);
+                        continue;
+                    };
+                    if self.accepts(word - start) && mark::<A>(start, words) {
+                        reached(start);
+                        if pointers > 0 {
+                            prefetch(pointer::<u8>(start));
+                            next.write((start, start + pointers * WORD));
+                            next = next.add(1);
+                        }
+                    }
                 }
-                reached(cell.start);
-                let descriptor = cell.kind.descriptor(cell.size);
-                if descriptor != 0 {
-                    prefetch(pointer::<u8>(cell.start));
-                    grey[count % LOOKAHEAD].write((cell.start, cell.size, descriptor));
-                    count += 1;
-                }
-            }
-            for object in &grey[..count] {
-                // SAFETY: it was written above, and a cell that was unmarked is an object.
-                unsafe {
-                    let (start, size, descriptor) = object.assume_init();
-                    self.scan(start..start + size, descriptor);
-                }
+                let first = grey.as_ptr().cast();
+                let grey = slice::from_raw_parts(first, next.offset_from_unsigned(first));
+                self.scan_words(grey, LOOKAHEAD * Plain::MOST_WORDS);
             }
         }
     }
@@ -255,7 +265,7 @@ impl Scan for Conservative {
             range.end = middle;
         }
         // SAFETY: the promise of `add_range`.
-        unsafe { self.scan_words(range.start, range.len() / WORD) };
+        unsafe { self.scan_words(&[(range.start, range.end)], GRAIN / WORD) };
         true
     }
 }

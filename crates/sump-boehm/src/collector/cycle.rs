@@ -84,9 +84,7 @@ impl Collector {
         });
         announce(Event::ReclaimStart);
         // SAFETY: marking has ended. Threads allocate only from holes that it kept.
-        let (live, scanned) = unsafe { self.heap.sweep() };
-        USAGE.end_collection(live, scanned + root_bytes);
-        self.heap.trim();
+        unsafe { self.heap.sweep(root_bytes) };
         announce(Event::ReclaimEnd);
         self.report.add(cause, stopwatch, self.crew.helper_cpu());
         announce(Event::End);

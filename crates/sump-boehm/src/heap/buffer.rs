@@ -57,10 +57,13 @@ impl Buffer {
     /// A cell, unless the buffer needs another block.
     #[inline(always)]
     pub fn take(&self) -> Option<usize> {
-        self.bump().or_else(|| self.refill())
+        match self.bump() {
+            None => self.refill(),
+            cell => cell,
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     fn refill(&self) -> Option<usize> {
         let freed = self.freed.get();
         if freed != 0 {

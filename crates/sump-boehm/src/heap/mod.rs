@@ -5,6 +5,7 @@
 mod buffer;
 mod classes;
 mod kinds;
+mod pacer;
 pub mod page_table;
 mod usage;
 
@@ -39,6 +40,7 @@ struct Family {
 pub struct Heap {
     families: Vec<Option<Box<Family>>>,
     large: LargeSpace,
+    pacer: pacer::Pacer,
     reservation: Reservation,
     unlucky_spans: usize,
 }
@@ -204,12 +206,12 @@ impl Heap {
         self.blocks().for_each(|block| _ = block.marks().fill_gaps_of(Some(block.live())));
     }
 
-    /// Frees what is unmarked, and returns the live bytes and those of them that are scanned.
+    /// Frees what is unmarked, and starts a new budget.
     ///
     /// # Safety
     ///
     /// Everything that the program can reach is marked.
-    pub unsafe fn sweep(&mut self) -> (usize, usize) {
+    pub unsafe fn sweep(&mut self, root_bytes: usize) {
         for block in self.blocks().filter(|block| block.marks().keep_only(block.live()) == 0) {
             page_table::forget(block.addresses());
         }
@@ -237,7 +239,8 @@ impl Heap {
         }
         USAGE.committed.set(committed);
         USAGE.unswept.set(unswept);
-        (live, scanned)
+        USAGE.end_collection(&mut self.pacer, live, scanned + root_bytes);
+        self.trim();
     }
 
     /// For when objects stop having an extra byte, so that a pointer can be in the last word.
@@ -266,7 +269,7 @@ impl Heap {
     }
 
     /// Gives the system the empty blocks that the heap does not retain.
-    pub fn trim(&mut self) {
+    fn trim(&mut self) {
         self.reservation.set(USAGE.retained.get().saturating_sub(USAGE.committed.get()));
         page::trim();
     }

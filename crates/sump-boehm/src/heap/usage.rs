@@ -1,12 +1,9 @@
 //! The heap's figures, and when it should collect. Callbacks read them while the lock is held, so
 //! they are outside it.
 
+use super::pacer::{self, Outcome, Pacer};
 use crate::settings::{self, is_on};
 use crate::word::Word;
-
-const MIB: usize = 1 << 20;
-/// Below this, the fixed cost of a collection would show.
-const LEAST_GROWTH: usize = 4 * MIB;
 
 pub struct Usage {
     pub collections: Word,
@@ -44,7 +41,7 @@ pub static USAGE: Usage = Usage {
     live: Word::new(0),
     recent: Word::new(0),
     earlier: Word::new(0),
-    budget: Word::new(LEAST_GROWTH),
+    budget: Word::new(pacer::LEAST_GROWTH),
     freed: Word::new(0),
     uncollectable: Word::new(0),
     reclaimed: Word::new(0),
@@ -82,34 +79,36 @@ impl Usage {
     }
 
     /// Starts a new budget. `scanned` is the part of `live`, and the roots, that a trace reads.
-    pub fn end_collection(&self, live: usize, scanned: usize) {
+    pub fn end_collection(&self, pacer: &mut Pacer, live: usize, scanned: usize) {
+        let allocated = self.recent.take();
+        let kept = allocated.saturating_sub(self.freed.take());
         self.collections.add(1);
+        self.earlier.add(allocated);
         self.reclaimed_earlier.add(self.reclaimed.get());
-        self.reclaimed
-            .set((self.live.get() + self.recent.get()).saturating_sub(live + self.freed.get()));
-        self.earlier.add(self.recent.take());
-        self.freed.set(0);
+        self.reclaimed.set((self.live.get() + kept).saturating_sub(live));
         self.live.set(live);
-        self.budget.set(self.next_budget(live, scanned));
-        let wanted = (self.committed.get() - self.unswept.get()).saturating_add(self.budget.get());
-        self.retain(self.retained.get().min(wanted).max(self.committed.get()));
+
+        let outcome = Outcome { live, scanned, allocated: kept };
+        self.budget.set(self.adjusted(pacer.budget(outcome, settings::FREE_SPACE_DIVISOR.get())));
+        // Touching a page again costs more than keeping it, so a little more than is needed stays.
+        let needed = self.committed.get() - self.unswept.get() + self.budget.get();
+        self.retain(self.retained.get().min(needed + needed / 4).max(self.committed.get()));
     }
 
-    fn next_budget(&self, live: usize, scanned: usize) -> usize {
+    /// The pacer's budget, as the program's settings change it.
+    fn adjusted(&self, mut budget: usize) -> usize {
+        let live = self.live.get();
         if is_on(&settings::IS_STRESSED) {
             // Every few objects in a small heap, but not so often that a large one never finishes.
             return (live / 64).max(1);
         }
-        // libgc's rule, which programs tune by the divisor.
-        let work = 2 * scanned + live.saturating_sub(scanned) / 4;
-        let growth = (work / settings::FREE_SPACE_DIVISOR.get().max(1)).max(LEAST_GROWTH);
-        let unused = self.retained.get().saturating_sub(live);
-        let budget = match is_on(&settings::AVOIDS_EXPANDING) {
-            true => unused.max(growth / 8),
-            // Memory that the heap has already is used, unless most of the heap has died.
-            false => growth.max(unused.min(3 * growth)),
-        };
+        if is_on(&settings::AVOIDS_EXPANDING) {
+            budget = self.retained.get().saturating_sub(live).max(budget / 8);
+        }
         let requested = self.floor.get().saturating_sub(live);
-        budget.max(requested).max(settings::LEAST_BETWEEN_COLLECTIONS.get())
+        budget
+            .max(requested)
+            .max(settings::LEAST_BETWEEN_COLLECTIONS.get())
+            .min(isize::MAX as usize / 2)
     }
 }

@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use sump_core::gc::Scan;
 use sump_core::os::prefetch;
-use sump_core::page::WORD;
+use sump_core::page::{Block, WORD};
 use sump_core::space::MarkAccess;
 
 use super::mark;
@@ -153,6 +153,7 @@ impl Conservative {
                 loop {
                     let word = load(address);
                     if word.wrapping_sub(least) < extent {
+                        prefetch(Block::mark_group_of(pointer(word)));
                         next.write(word);
                         next = next.add(1);
                     }

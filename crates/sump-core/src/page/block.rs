@@ -145,9 +145,19 @@ impl Block {
     /// As for [`containing`](Self::containing), for all of `'a`.
     #[inline(always)]
     pub unsafe fn mark_group<'a>(address: NonNull<u8>) -> &'a AtomicU64 {
-        let group = address.addr().get() % CHUNK_BYTES / Bitmap::GROUP_BYTES;
-        // SAFETY: the chunk starts with the marks of all its blocks, in order.
-        unsafe { &*align_down(address, CHUNK_BYTES).cast::<AtomicU64>().add(group) }
+        // SAFETY: the caller's promise.
+        unsafe { &*Self::mark_group_of(address.as_ptr()) }
+    }
+
+    /// Where that group would be if `address` were in a block, for a prefetch.
+    #[inline(always)]
+    pub fn mark_group_of(address: *mut u8) -> *const AtomicU64 {
+        let group = address.addr() % CHUNK_BYTES / Bitmap::GROUP_BYTES;
+        // The chunk starts with the marks of all its blocks, in order.
+        address
+            .map_addr(|address| address & !(CHUNK_BYTES - 1))
+            .cast::<AtomicU64>()
+            .wrapping_add(group)
     }
 
     /// A bit for each word of each object that survived the last cycle.

@@ -3,7 +3,9 @@
 //! The program's finalizers and its out-of-memory hook run with no lock held and nothing to drop,
 //! because they may `longjmp`.
 
+use std::ffi::c_void;
 use std::num::NonZeroUsize;
+use std::ptr;
 
 use sump_core::page::Span;
 
@@ -25,36 +27,41 @@ pub fn with_extra_byte(size: usize) -> usize {
 
 /// An object of `size` bytes, or what the out-of-memory hook gives.
 #[inline(always)]
-pub fn object(size: usize, kind: Kind) -> usize {
-    let Some(thread) = current().filter(|thread| size < thread.local_limit) else {
-        return object_slowly(size, kind, false);
-    };
-    let buffer = Class::of(size + EXTRA_BYTE.get()).and_then(|class| thread.buffer(kind, class));
-    let Some(buffer) = buffer else { return object_slowly(size, kind, false) };
-    buffer.bump().unwrap_or_else(|| refill(size, kind, thread, buffer))
+pub fn object(size: usize, kind: Kind) -> *mut c_void {
+    if let Some(thread) = current()
+        && size < thread.tiny_limit
+        // SAFETY: with the extra byte, it is no more than the limit.
+        && let Some(buffer) = thread.buffer(kind, unsafe { Class::of_tiny(size + EXTRA_BYTE.get()) })
+    {
+        return buffer.bump().map_or_else(|| refill(size, kind, thread, buffer), pointer);
+    }
+    object_slowly(size, kind, false)
+}
+
+// These two are `extern "C"` so that they cannot unwind, which lets the fast path jump to them and
+// have no frame.
+#[inline(never)]
+extern "C" fn refill(size: usize, kind: Kind, thread: &Thread, buffer: &Buffer) -> *mut c_void {
+    thread.unstoppably(|| buffer.refill()).map_or_else(|| object_slowly(size, kind, false), pointer)
 }
 
 #[inline(never)]
-fn refill(size: usize, kind: Kind, thread: &Thread, buffer: &Buffer) -> usize {
-    thread.unstoppably(|| buffer.take()).unwrap_or_else(|| object_slowly(size, kind, false))
-}
-
-#[inline(never)]
-pub fn object_slowly(size: usize, kind: Kind, ignores_off_page: bool) -> usize {
+pub extern "C" fn object_slowly(size: usize, kind: Kind, ignores_off_page: bool) -> *mut c_void {
     // The first call starts the collector, which may turn the extra byte on.
     if !crate::collector::has_started() {
         drop(lock());
     }
-    exactly(with_extra_byte(size), kind, ignores_off_page).unwrap_or_else(|| out_of_memory(size))
+    exactly(with_extra_byte(size), kind, ignores_off_page)
+        .map_or_else(|| out_of_memory(size), pointer)
 }
 
-pub fn out_of_memory(size: usize) -> usize {
+pub fn out_of_memory(size: usize) -> *mut c_void {
     // SAFETY: the program gave it for this.
-    settings::ON_OUT_OF_MEMORY.get().map_or(0, |hook| unsafe { hook(size) }.expose_provenance())
+    settings::ON_OUT_OF_MEMORY.get().map_or(ptr::null_mut(), |hook| unsafe { hook(size) })
 }
 
 fn local_buffer(kind: Kind, class: Class) -> Option<(&'static Thread, &'static Buffer)> {
-    let thread = current().filter(|thread| thread.local_limit > 0)?;
+    let thread = current().filter(|thread| thread.tiny_limit > 0)?;
     Some((thread, thread.buffer(kind, class)?))
 }
 
@@ -68,6 +75,7 @@ fn with_buffer<R>(kind: Kind, class: Class, work: impl FnOnce(&Buffer) -> R) -> 
 }
 
 /// An object of at least `bytes`, with no byte added.
+#[inline]
 pub fn exactly(bytes: usize, kind: Kind, ignores_off_page: bool) -> Option<usize> {
     let class = Class::of(bytes);
     let local = class.and_then(|class| local_buffer(kind, class));

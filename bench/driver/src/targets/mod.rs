@@ -4,6 +4,7 @@
 //! is taken at its best, over its settings and both allocators.
 
 mod actors;
+mod boehm;
 mod counting;
 mod node;
 mod pauses;
@@ -42,6 +43,7 @@ const TOPICS: &[Topic] = &[
     ("Zones and arenas", zones::all),
     ("Heap snapshots", profiles::all),
     ("Node add-ons", node::all),
+    ("In place of libgc", boehm::all),
 ];
 
 pub fn all(catalogue: &Catalogue) -> Vec<Target> {

@@ -56,7 +56,7 @@ pub extern "C" fn GC_new_proc_inner(procedure: MarkProcedure) -> c_uint {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn GC_generic_malloc(size: usize, kind: c_int) -> Pointer {
-    pointer(allocate::object(size, Kind::numbered(kind)))
+    allocate::object(size, Kind::numbered(kind))
 }
 
 #[unsafe(no_mangle)]
@@ -66,7 +66,7 @@ pub extern "C" fn GC_malloc_kind(size: usize, kind: c_int) -> Pointer {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn GC_generic_malloc_ignore_off_page(size: usize, kind: c_int) -> Pointer {
-    pointer(allocate::object_slowly(size, Kind::numbered(kind), true))
+    allocate::object_slowly(size, Kind::numbered(kind), true)
 }
 
 #[unsafe(no_mangle)]
@@ -121,7 +121,7 @@ fn typed(size: usize, descriptor: usize, ignores_off_page: bool) -> Pointer {
     // The descriptor's word serves as the extra byte.
     let object = allocate::exactly(size.saturating_add(WORD), Kind::TYPED, ignores_off_page);
     let Some(cell) = object.and_then(Cell::containing) else {
-        return pointer(allocate::out_of_memory(size));
+        return allocate::out_of_memory(size);
     };
     // SAFETY: the object is new.
     unsafe { store(cell.addresses().end - WORD, descriptor) };

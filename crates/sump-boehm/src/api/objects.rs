@@ -13,32 +13,32 @@ use crate::word::{load, pointer, store};
 
 #[unsafe(no_mangle)]
 pub extern "C" fn GC_malloc(size: usize) -> Pointer {
-    pointer(allocate::object(size, Kind::NORMAL))
+    allocate::object(size, Kind::NORMAL)
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn GC_malloc_atomic(size: usize) -> Pointer {
-    pointer(allocate::object(size, Kind::ATOMIC))
+    allocate::object(size, Kind::ATOMIC)
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn GC_malloc_uncollectable(size: usize) -> Pointer {
-    pointer(allocate::object(size, Kind::UNCOLLECTABLE))
+    allocate::object(size, Kind::UNCOLLECTABLE)
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn GC_malloc_atomic_uncollectable(size: usize) -> Pointer {
-    pointer(allocate::object(size, Kind::ATOMIC_UNCOLLECTABLE))
+    allocate::object(size, Kind::ATOMIC_UNCOLLECTABLE)
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn GC_malloc_ignore_off_page(size: usize) -> Pointer {
-    pointer(allocate::object_slowly(size, Kind::NORMAL, true))
+    allocate::object_slowly(size, Kind::NORMAL, true)
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn GC_malloc_atomic_ignore_off_page(size: usize) -> Pointer {
-    pointer(allocate::object_slowly(size, Kind::ATOMIC, true))
+    allocate::object_slowly(size, Kind::ATOMIC, true)
 }
 
 #[unsafe(no_mangle)]
@@ -54,7 +54,7 @@ pub extern "C" fn GC_malloc_many(size: usize) -> Pointer {
 #[unsafe(no_mangle)]
 pub extern "C" fn GC_memalign(alignment: usize, size: usize) -> Pointer {
     let object = alignment.checked_next_power_of_two().and_then(|it| allocate::aligned(size, it));
-    pointer(object.unwrap_or_else(|| allocate::out_of_memory(size)))
+    object.map_or_else(|| allocate::out_of_memory(size), pointer)
 }
 
 #[unsafe(no_mangle)]
@@ -134,14 +134,14 @@ pub unsafe extern "C" fn GC_realloc(object: Pointer, size: usize) -> Pointer {
             return object;
         }
         let new = allocate::object(size.saturating_add(trailer), old.kind);
-        if new != 0 {
-            if let Some(new) = Cell::containing(new).filter(|_| trailer > 0) {
+        if !new.is_null() {
+            if let Some(new) = Cell::containing(new.addr()).filter(|_| trailer > 0) {
                 store(new.addresses().end - WORD, load(old.start + room));
             }
-            pointer::<u8>(new).copy_from_nonoverlapping(object.cast(), room.min(size));
+            new.copy_from_nonoverlapping(object, room.min(size));
             allocate::free(old);
         }
-        pointer(new)
+        new
     }
 }
 

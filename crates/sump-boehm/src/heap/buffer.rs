@@ -11,13 +11,14 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::compiler_fence;
 
+use sump_core::os::prefetch;
 use sump_core::page::{BLOCK_BYTES, Bitmap, Block, WORD};
 
 use super::{Class, Kind};
 use crate::word::{Word, block_of, load, pointer, store};
 
 /// How much of a long hole is cleared at a time: little enough to be in the cache when it is used.
-const SLICE: usize = 4 << 10;
+const SLICE: usize = 1 << 10;
 
 #[repr(align(64))]
 pub struct Buffer {
@@ -63,8 +64,9 @@ impl Buffer {
         }
     }
 
+    /// As [`take`](Self::take), when the current hole is used up.
     #[inline(always)]
-    fn refill(&self) -> Option<usize> {
+    pub fn refill(&self) -> Option<usize> {
         let freed = self.freed.get();
         if freed != 0 {
             // SAFETY: the list holds cells that the program has given up.
@@ -82,6 +84,11 @@ impl Buffer {
         if start >= limit {
             self.leave_block();
             return None;
+        }
+        if limit - start == self.slice {
+            (limit..limit + SLICE)
+                .step_by(64)
+                .for_each(|line| prefetch(pointer::<u8>(line + SLICE)));
         }
         // SAFETY: a gap holds no object, and the block is lent to this buffer alone.
         unsafe { self.clear(start..limit) };

@@ -31,11 +31,21 @@ pub struct Class(u8);
 
 impl Class {
     pub const COUNT: usize = 43;
+    /// Up to here there is a class for each granule.
+    pub const LARGEST_TINY: usize = 256;
 
     /// The smallest that holds `bytes`, unless they make a large object.
     #[inline(always)]
     pub fn of(bytes: usize) -> Option<Class> {
         (bytes <= LARGEST_SMALL).then(|| Class(BY_GRANULES[(bytes + GRANULE - 1) >> 4]))
+    }
+
+    /// # Safety
+    ///
+    /// `bytes` is at most [`LARGEST_TINY`](Self::LARGEST_TINY).
+    #[inline(always)]
+    pub unsafe fn of_tiny(bytes: usize) -> Class {
+        Class((bytes.saturating_sub(1) / GRANULE) as u8)
     }
 
     pub fn all() -> impl Iterator<Item = Class> {
@@ -44,7 +54,7 @@ impl Class {
 
     #[inline(always)]
     pub fn index(self) -> usize {
-        // SAFETY: both constructors give an index of `SIZES`.
+        // SAFETY: every constructor gives an index of `SIZES`.
         unsafe { std::hint::assert_unchecked(usize::from(self.0) < Self::COUNT) };
         self.0.into()
     }
@@ -64,6 +74,10 @@ mod tests {
             assert_eq!(Class::of(bytes), Class::all().find(|class| class.bytes() >= bytes));
         }
         assert_eq!(Class::of(LARGEST_SMALL + 1), None);
+        for bytes in 0..=Class::LARGEST_TINY {
+            // SAFETY: it is tiny.
+            assert_eq!(Class::of(bytes), Some(unsafe { Class::of_tiny(bytes) }));
+        }
     }
 
     #[test]

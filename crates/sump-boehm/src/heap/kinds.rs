@@ -102,6 +102,7 @@ static KINDS: AtomicUsize = AtomicUsize::new(Kind::TYPED.index() + 1);
 
 /// The first four have libgc's numbers, which programs rely on.
 #[derive(Clone, Copy, PartialEq)]
+#[repr(transparent)]
 pub struct Kind(u8);
 
 impl Kind {

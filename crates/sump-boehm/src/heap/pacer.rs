@@ -36,7 +36,7 @@ impl Pacer {
         Outcome { live, scanned, allocated }: Outcome,
         divisor: usize,
     ) -> usize {
-        let is_growing = live.saturating_sub(self.last_live) > allocated / 2;
+        let is_growing = live.saturating_sub(self.last_live) > allocated / 8;
         let is_believed = live <= self.lasting || is_growing && self.was_growing;
         self.lasting = if is_believed { live } else { self.lasting + (live - self.lasting) / 8 };
         (self.last_live, self.was_growing) = (live, is_growing);

@@ -13,15 +13,16 @@ use libc::pthread_t;
 pub use self::current::current;
 pub use self::stack::{Stack, clear_dead_stack, with_registers_saved};
 pub use self::stop::{install_handler, with_signals_blocked};
-use crate::heap::{Buffer, Buffers, Class, Kind, LARGEST_SMALL};
+use crate::heap::{Buffer, Buffers, Class, Kind};
 use crate::mark::Conservative;
 use crate::settings::{self, is_on};
 
 /// A registered thread. It lives until the thread itself unregisters, or a fork leaves it behind.
 #[repr(C)]
 pub struct Thread {
-    /// Requests for fewer bytes use this thread's buffers. None do under `SUMP_STRESS`.
-    pub local_limit: usize,
+    /// Requests for fewer bytes take the fast path. It is zero under `SUMP_STRESS`, when the
+    /// thread's buffers are not used.
+    pub tiny_limit: usize,
     /// For the first two kinds.
     buffers: [Buffers; 2],
     id: pthread_t,
@@ -77,7 +78,7 @@ impl Threads {
     /// Registers this thread, which is not yet.
     pub fn register(&mut self, stack: Stack) {
         let thread = Box::leak(Box::new(Thread {
-            local_limit: if is_on(&settings::IS_STRESSED) { 0 } else { LARGEST_SMALL },
+            tiny_limit: if is_on(&settings::IS_STRESSED) { 0 } else { Class::LARGEST_TINY },
             buffers: [Kind::ATOMIC, Kind::NORMAL].map(Buffers::new),
             // SAFETY: it has no preconditions.
             id: unsafe { libc::pthread_self() },

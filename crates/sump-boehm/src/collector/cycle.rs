@@ -69,6 +69,8 @@ impl Collector {
         if USAGE.committed.get() >= WORTH_HELPERS {
             self.crew.start();
         }
+        let allocating =
+            self.threads.iter().filter(|it| it.buffers().any(Buffer::has_block)).count();
         let mut root_bytes = 0;
         with_libraries_held(|| {
             announce(Event::BeforeStop);
@@ -84,7 +86,7 @@ impl Collector {
         });
         announce(Event::ReclaimStart);
         // SAFETY: marking has ended. Threads allocate only from holes that it kept.
-        unsafe { self.heap.sweep(root_bytes) };
+        unsafe { self.heap.sweep(root_bytes, allocating) };
         announce(Event::ReclaimEnd);
         self.report.add(cause, stopwatch, self.crew.helper_cpu());
         announce(Event::End);
@@ -121,7 +123,7 @@ impl Collector {
     }
 
     /// Makes the live bits say which cells are objects, and marks those that are not.
-    fn settle_buffers(&self) {
+    fn settle_buffers(&mut self) {
         let own =
             || self.heap.shared_buffers().chain(current().into_iter().flat_map(|it| it.buffers()));
         let others =

@@ -26,7 +26,7 @@ pub struct Buffer {
     limit: Word,
     size: usize,
     slice: usize,
-    /// Where to look for the next hole, and where the block's last cell ends. Zero with no block.
+    /// Where to look for the next hole, and where the block's last cell ends: zero with no block.
     next: Word,
     end: Word,
     /// Cells from `GC_free`, linked by their first words.
@@ -138,12 +138,18 @@ impl Buffer {
         self.end.get().checked_sub(1).map(|last| unsafe { block_of(last) })
     }
 
+    pub fn has_block(&self) -> bool {
+        self.block().is_some()
+    }
+
+    /// A fork can copy its thread at any point in this, and the child then does it again.
     pub fn leave_block(&self) {
         let Some(block) = self.block() else { return };
-        let used = (self.next.take() - block.start().addr().get()) / WORD;
+        let used = (self.next.get() - block.start().addr().get()) / WORD;
         block.live().for_each_group(0..used, |group, bits| {
             group.store(group.load(Relaxed) | bits, Relaxed)
         });
+        compiler_fence(SeqCst);
         self.end.set(0);
     }
 

@@ -40,6 +40,7 @@ struct Family {
 pub struct Heap {
     families: Vec<Option<Box<Family>>>,
     large: LargeSpace,
+    with_marked_gaps: Vec<Block>,
     pacer: pacer::Pacer,
     reservation: Reservation,
     unlucky_spans: usize,
@@ -61,6 +62,21 @@ fn commit(bytes: usize) {
 
 fn large_cell(object: Object) -> Option<Cell> {
     Cell::containing(object.address().addr().get())
+}
+
+/// Frees the empty blocks, and takes them out of the page table.
+///
+/// # Safety
+///
+/// No unmarked cell is used again.
+unsafe fn take_census(space: &mut MarkRegionSpace) {
+    let before = space.blocks().to_vec();
+    // SAFETY: the caller's promise.
+    unsafe { space.begin_census(freed()) };
+    space.advance_census(true, &mut { Steps::UNLIMITED });
+    let mut kept = space.blocks().iter().peekable();
+    let released = before.iter().filter(|block| kept.next_if_eq(block).is_none());
+    released.for_each(|block| page_table::forget(block.addresses()));
 }
 
 impl Heap {
@@ -202,19 +218,18 @@ impl Heap {
 
     /// Marks every free cell, so that the marker follows no false pointer into a dead object's
     /// remains, at no cost to each edge. Every buffer has left its block.
-    pub fn begin_marking(&self) {
-        self.blocks().for_each(|block| _ = block.marks().fill_gaps_of(Some(block.live())));
+    pub fn begin_marking(&mut self) {
+        let has_gaps = |block: &Block| block.marks().fill_gaps_of(Some(block.live())) > 0;
+        self.with_marked_gaps = self.blocks().filter(has_gaps).collect();
     }
 
-    /// Frees what is unmarked, and starts a new budget.
+    /// Frees what is unmarked, and starts a new budget for so many `threads`.
     ///
     /// # Safety
     ///
     /// Everything that the program can reach is marked.
-    pub unsafe fn sweep(&mut self, root_bytes: usize) {
-        for block in self.blocks().filter(|block| block.marks().keep_only(block.live()) == 0) {
-            page_table::forget(block.addresses());
-        }
+    pub unsafe fn sweep(&mut self, root_bytes: usize, threads: usize) {
+        self.with_marked_gaps.drain(..).for_each(|block| _ = block.marks().keep_only(block.live()));
         let dead = (0..self.large.old_count()).filter_map(|index| self.large.unmarked(index));
         dead.filter_map(large_cell).for_each(|cell| page_table::forget(cell.addresses()));
         // SAFETY: the caller's promise.
@@ -230,8 +245,7 @@ impl Heap {
         for family in self.families.iter_mut().flatten() {
             for space in family.spaces.iter_mut().filter(|space| space.block_count() > 0) {
                 // SAFETY: the caller's promise.
-                unsafe { space.begin_census(freed()) };
-                space.advance_census(true, &mut { Steps::UNLIMITED });
+                unsafe { take_census(space) };
                 count(family.kind, space.marked_bytes());
                 committed += space.committed_bytes();
                 unswept += space.free_bytes();
@@ -239,7 +253,7 @@ impl Heap {
         }
         USAGE.committed.set(committed);
         USAGE.unswept.set(unswept);
-        USAGE.end_collection(&mut self.pacer, live, scanned + root_bytes);
+        USAGE.end_collection(&mut self.pacer, live, scanned + root_bytes, threads);
         self.trim();
     }
 

@@ -2,7 +2,7 @@
 //!
 //! The heap is sized for the live bytes that last. A collection that falls in the middle of a large
 //! temporary structure finds far more, and growing in proportion to that would keep the memory for
-//! good. So a rise counts in full only once most of what was allocated has survived twice running.
+//! good. So a rise counts in full only once an eighth of what was allocated has survived twice running.
 
 const MIB: usize = 1 << 20;
 /// Below this, the fixed cost of a collection would show.
@@ -20,6 +20,8 @@ pub struct Outcome {
     pub scanned: usize,
     /// Since the collection before.
     pub allocated: usize,
+    /// How many threads allocated that.
+    pub threads: usize,
 }
 
 #[derive(Default)]
@@ -33,7 +35,7 @@ impl Pacer {
     /// A larger `divisor` gives a smaller heap.
     pub fn budget(
         &mut self,
-        Outcome { live, scanned, allocated }: Outcome,
+        Outcome { live, scanned, allocated, threads }: Outcome,
         divisor: usize,
     ) -> usize {
         let is_growing = live.saturating_sub(self.last_live) > allocated / 8;
@@ -45,7 +47,9 @@ impl Pacer {
         let work = 2 * scanned + live.saturating_sub(scanned) / 4;
         let growth = work.max(live.min(SPARE) * USUAL_DIVISOR) / divisor.max(1);
         let lasting_growth = (growth as f64 * self.lasting as f64 / live.max(1) as f64) as usize;
-        (self.lasting + lasting_growth).saturating_sub(live).max(growth / 4).max(LEAST_GROWTH)
+        // More threads reach a collection sooner, and more of them wait for it.
+        let least = LEAST_GROWTH * threads.clamp(1, 4).pow(2);
+        (self.lasting + lasting_growth).saturating_sub(live).max(growth / 4).max(least)
     }
 }
 
@@ -57,7 +61,8 @@ mod tests {
     fn sizes<const N: usize>(lives: [usize; N], divisor: usize) -> [usize; N] {
         let (mut pacer, mut allocated) = (Pacer::default(), LEAST_GROWTH);
         lives.map(|live| live * MIB).map(|live| {
-            allocated = pacer.budget(Outcome { live, scanned: live, allocated }, divisor);
+            allocated =
+                pacer.budget(Outcome { live, scanned: live, allocated, threads: 1 }, divisor);
             (live + allocated) / MIB
         })
     }
@@ -79,6 +84,14 @@ mod tests {
         let mut lives = [90; 40];
         lives[..4].copy_from_slice(&[4, 60, 60, 60]);
         assert!(sizes(lives, 3)[39] > 145);
+    }
+
+    #[test]
+    fn a_small_heap_has_more_room_for_more_threads() {
+        let budget = |threads| {
+            Pacer::default().budget(Outcome { live: 0, scanned: 0, allocated: 0, threads }, 3)
+        };
+        assert_eq!([0, 1, 2, 100].map(|threads| budget(threads) / MIB), [4, 4, 16, 64]);
     }
 
     #[test]

@@ -79,7 +79,7 @@ impl Usage {
     }
 
     /// Starts a new budget. `scanned` is the part of `live`, and the roots, that a trace reads.
-    pub fn end_collection(&self, pacer: &mut Pacer, live: usize, scanned: usize) {
+    pub fn end_collection(&self, pacer: &mut Pacer, live: usize, scanned: usize, threads: usize) {
         let allocated = self.recent.take();
         let kept = allocated.saturating_sub(self.freed.take());
         self.collections.add(1);
@@ -88,11 +88,16 @@ impl Usage {
         self.reclaimed.set((self.live.get() + kept).saturating_sub(live));
         self.live.set(live);
 
-        let outcome = Outcome { live, scanned, allocated: kept };
+        let outcome = Outcome { live, scanned, allocated: kept, threads };
         self.budget.set(self.adjusted(pacer.budget(outcome, settings::FREE_SPACE_DIVISOR.get())));
         // Touching a page again costs more than keeping it, so a little more than is needed stays.
         let needed = self.committed.get() - self.unswept.get() + self.budget.get();
-        self.retain(self.retained.get().min(needed + needed / 4).max(self.committed.get()));
+        self.retain(
+            self.retained
+                .get()
+                .min((needed + needed / 4).max(self.floor.get()))
+                .max(self.committed.get()),
+        );
     }
 
     /// The pacer's budget, as the program's settings change it.

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
+use sump_core::Steps;
 use sump_core::gc::{Marker, Team};
 use sump_core::os::{self, Placement, thread_cpu_time};
 
@@ -17,6 +18,8 @@ use crate::threads::with_signals_blocked;
 use crate::word::Word;
 
 const MOST_MARKERS: usize = 16;
+/// About what waking a helper costs.
+const SOLO: Steps = Steps::new(4_000);
 
 /// How many helpers are running.
 pub static HELPERS: Word = Word::new(0);
@@ -66,8 +69,11 @@ impl Crew {
     pub unsafe fn drain(&mut self) {
         // SAFETY: the caller's promise, and helpers mark only while this thread leads.
         unsafe {
-            if !self.marker.begin_alone(1 + self.helpers.len())
-                && let Some(shared) = &self.shared
+            if !self.marker.mark_alone(if self.helpers.is_empty() {
+                Steps::UNLIMITED
+            } else {
+                SOLO
+            }) && let Some(shared) = &self.shared
             {
                 shared.team.lead(&mut self.marker, || {
                     for (helper, placement) in &mut self.helpers {

@@ -1,6 +1,6 @@
 //! Finalizers, in libgc's orders.
 
-use std::cell::Cell as Flag;
+use std::cell;
 use std::collections::VecDeque;
 use std::ffi::c_void;
 
@@ -142,10 +142,6 @@ pub fn run_finalizers() -> usize {
 /// After a collection or a slow allocation: runs them, or tells the program that it should.
 #[inline]
 pub fn run_due_finalizers() {
-    thread_local! {
-        /// A finalizer that allocates must not start the next one inside itself.
-        static IS_FINALIZING: Flag<bool> = const { Flag::new(false) };
-    }
     if READY.get() == 0 {
         return;
     }
@@ -158,8 +154,34 @@ pub fn run_due_finalizers() {
             // SAFETY: the program gave it for this.
             unsafe { notify() };
         }
-    } else if !IS_FINALIZING.replace(true) {
-        run_finalizers();
-        IS_FINALIZING.set(false);
+    } else {
+        run_unless_nested();
     }
+}
+
+/// A run of finalizers that has started on this thread, and has not returned.
+#[derive(Clone, Copy, Default)]
+struct Run {
+    frame: usize,
+    depth: u32,
+    skipped: u64,
+}
+
+/// A finalizer that allocates must not start the next one inside itself. But one may also have left
+/// by `longjmp`, so a call that seems nested is skipped only a number of times that doubles.
+#[inline(never)]
+fn run_unless_nested() {
+    thread_local! {
+        static INNERMOST: cell::Cell<Run> = const { cell::Cell::new(Run { frame: 0, depth: 0, skipped: 0 }) };
+    }
+    let mut outer = INNERMOST.get();
+    let frame = (&raw const outer).addr();
+    if frame >= outer.frame {
+        outer = Run::default();
+    } else if outer.skipped < 1 << outer.depth.min(32) {
+        return INNERMOST.set(Run { skipped: outer.skipped + 1, ..outer });
+    }
+    INNERMOST.set(Run { frame, depth: outer.depth + 1, skipped: 0 });
+    run_finalizers();
+    INNERMOST.set(outer);
 }

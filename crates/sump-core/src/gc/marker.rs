@@ -134,13 +134,12 @@ impl<S: Scan> Marker<S> {
         deferred.append(&mut packet.deferred);
     }
 
-    /// Marks until the rest is worth sharing among `threads`, and returns whether none is left.
+    /// Marks for `steps` with no atomic write, and returns whether no work is left.
     ///
     /// # Safety
     ///
     /// What is listed can be scanned, and no other thread is marking.
-    pub unsafe fn begin_alone(&mut self, threads: usize) -> bool {
-        let mut steps = if threads > 1 { SOLO } else { Steps::UNLIMITED };
+    pub unsafe fn mark_alone(&mut self, mut steps: Steps) -> bool {
         // SAFETY: the caller's promise.
         unsafe { self.drain::<Exclusive>(&mut steps, |_| {}) }
     }
@@ -193,7 +192,7 @@ impl Marker {
         // SAFETY: the caller's promise, and a root's slot holds an edge.
         unsafe {
             roots.for_each(|slot| marker.follow(slot));
-            if !marker.begin_alone(threads) {
+            if !marker.mark_alone(if threads > 1 { SOLO } else { Steps::UNLIMITED }) {
                 parallel::finish(&mut marker, threads);
             }
         }

@@ -16,7 +16,7 @@ use super::marker::Packet;
 use super::{Marker, Scan, Steps};
 use crate::object::Rules;
 use crate::os::thread_cpu_time;
-use crate::space::{Exclusive, Shared};
+use crate::space::Shared;
 
 const BURST: Steps = Steps::new(1024);
 /// How often an idle worker yields before it starts to sleep between attempts.
@@ -97,7 +97,7 @@ impl<S: Scan> Team<S> {
             if summon() {
                 return self.work(0, marker);
             }
-            marker.drain::<Exclusive>(&mut { Steps::UNLIMITED }, |_| {});
+            marker.mark_alone(Steps::UNLIMITED);
         }
         self.outstanding.store(0, SeqCst);
     }

@@ -115,7 +115,7 @@ impl MarkRegionSpace {
         Some(block)
     }
 
-    /// The blocks, outside a census.
+    /// The blocks, outside a census. One keeps the order of those that it does not free.
     pub fn blocks(&self) -> &[Block] {
         &self.blocks
     }

@@ -9,7 +9,9 @@ use super::report::Stopwatch;
 use crate::heap::{Buffer, Cell, Kind, USAGE};
 use crate::mark::{is_marked, with_libraries_held};
 use crate::settings::{self, is_on};
-use crate::threads::{clear_dead_stack, current, with_registers_saved, without_cancellation};
+use crate::threads::{
+    Thread, clear_dead_stack, current, with_registers_saved, without_cancellation,
+};
 use crate::word::Word;
 
 /// A heap with less in it is marked sooner than a helper wakes.
@@ -69,8 +71,8 @@ impl Collector {
         if USAGE.committed.get() >= WORTH_HELPERS {
             self.crew.start();
         }
-        let allocating =
-            self.threads.iter().filter(|it| it.buffers().any(Buffer::has_block)).count();
+        let allocates = |it: &&Thread| it.is_current() || it.buffers().any(Buffer::has_block);
+        let allocating = self.threads.iter().filter(allocates).count();
         let mut root_bytes = 0;
         with_libraries_held(|| {
             announce(Event::BeforeStop);

@@ -1,0 +1,2 @@
+/* One header declares everything. */
+#include "../gc.h"

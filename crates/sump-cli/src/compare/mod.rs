@@ -9,6 +9,7 @@ mod run;
 mod subject;
 mod tables;
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
@@ -16,27 +17,50 @@ use sump::Collector;
 
 use self::environment::Environment;
 use self::failure::Status;
-pub use self::options::Options;
+pub use self::options::{Options, Settings};
 use self::report::{Report, Series};
 use self::run::Runner;
 use self::subject::Subject;
 use crate::process::Supervisor;
 use crate::terminal::{self, Progress};
+use crate::workload::Workload;
 
 /// A shell reports death by a signal as this plus the signal's number.
 const SIGNAL_EXIT_BASE: u8 = 128;
 
-pub fn main(options: &Options) -> Result<ExitCode> {
+/// A comparison that has ended.
+pub struct Comparison {
+    subject: Subject,
+    pub report: Report,
+    /// Who gave which checksum, if they differ.
+    mismatch: Option<String>,
+    /// The code to exit with, if a signal cut the comparison short.
+    pub interruption: Option<ExitCode>,
+}
+
+/// Measures the program in `settings`, or else the workload, and prints only progress and notes.
+pub fn compare(
+    workload: Option<Workload>,
+    file: Option<&Path>,
+    settings: &Settings,
+) -> Result<Comparison> {
     let environment = Environment::new()?;
-    let subject = Subject::new(options, &environment)?;
-    let limits = options.limits();
+    let subject = Subject::new(workload, file, settings, &environment)?;
+    let limits = settings.limits();
     let supervisor = Supervisor::new(limits).context("cannot handle signals")?;
     environment.note_overrides();
 
     let runner = Runner { subject: &subject, environment: &environment, supervisor: &supervisor };
-    let series = measure(&runner, &options.collectors(), options.runs)?;
-    let mut report = Report::new(&subject, options.runs, limits, &series);
-    let mismatch = if options.no_checksum { None } else { report.compare_checksums() };
+    let series = measure(&runner, &settings.collectors(), settings.runs)?;
+    let mut report = Report::new(&subject, settings.runs, limits, &series);
+    let mismatch = if settings.no_checksum { None } else { report.compare_checksums() };
+    let interruption = supervisor.interruption().map(|signal| (SIGNAL_EXIT_BASE + signal).into());
+    Ok(Comparison { subject, report, mismatch, interruption })
+}
+
+pub fn main(options: &Options) -> Result<ExitCode> {
+    let Comparison { subject, report, mismatch, interruption } =
+        compare(options.workload, options.file.as_deref(), &options.settings)?;
 
     if options.json {
         terminal::print(&(terminal::json(&report)? + "\n"))?;
@@ -44,9 +68,9 @@ pub fn main(options: &Options) -> Result<ExitCode> {
         terminal::print(&tables::render(&subject, &report))?;
     }
 
-    if let Some(signal) = supervisor.interruption() {
+    if let Some(code) = interruption {
         terminal::note("interrupted; the results cover the runs that had finished");
-        return Ok(ExitCode::from(SIGNAL_EXIT_BASE + signal));
+        return Ok(code);
     }
     if let Some(mismatch) = mismatch {
         let hint = subject.program().map_or("", |_| " (if the output varies, pass --no-checksum)");

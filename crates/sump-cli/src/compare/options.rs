@@ -33,6 +33,17 @@ pub struct Options {
     /// The snapshot for `replay`; the page for `dom` or script for `lox` [default: a built-in one]
     pub file: Option<PathBuf>,
 
+    #[command(flatten)]
+    pub settings: Settings,
+
+    /// Print JSON instead of a table
+    #[arg(long)]
+    pub json: bool,
+}
+
+// How to measure. `sump advise` takes these too; a doc comment would replace its summary.
+#[derive(Args)]
+pub struct Settings {
     /// The collectors to compare, separated by commas [default: all]
     #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = parse_collector)]
     collectors: Vec<Collector>,
@@ -57,16 +68,12 @@ pub struct Options {
     #[arg(long)]
     pub no_checksum: bool,
 
-    /// Print JSON instead of a table
-    #[arg(long)]
-    pub json: bool,
-
     /// A program built on sump, and its arguments
     #[arg(last = true)]
     pub program: Vec<OsString>,
 }
 
-impl Options {
+impl Settings {
     /// The collectors in the order given, each once.
     pub fn collectors(&self) -> Vec<Collector> {
         let named = if self.collectors.is_empty() { Collector::ALL } else { &self.collectors };

@@ -11,7 +11,7 @@ use std::{env, fmt};
 use anyhow::{Context, Result, bail, ensure};
 use sump::Collector;
 
-use super::Options;
+use super::Settings;
 use super::environment::Environment;
 use crate::quantity::mebibytes;
 use crate::snapshot::Snapshot;
@@ -24,17 +24,22 @@ pub enum Subject {
 
 impl Subject {
     /// Checks all that can be checked before the first run.
-    pub fn new(options: &Options, environment: &Environment) -> Result<Self> {
-        if !options.program.is_empty() {
-            return Ok(Self::Program { words: options.program.clone(), input: Input::of_stdin() });
+    pub fn new(
+        workload: Option<Workload>,
+        file: Option<&Path>,
+        settings: &Settings,
+        environment: &Environment,
+    ) -> Result<Self> {
+        if !settings.program.is_empty() {
+            return Ok(Self::Program { words: settings.program.clone(), input: Input::of_stdin() });
         }
-        let workload = options.workload.unwrap_or_default();
+        let workload = workload.unwrap_or_default();
         ensure!(
-            workload != Workload::Replay || options.file.is_some(),
+            workload != Workload::Replay || file.is_some(),
             "`replay` needs a file: sump compare replay FILE.heapsnapshot"
         );
-        let prepare = |file| Text::prepare(workload, file, options, environment);
-        let text = options.file.as_deref().map(prepare).transpose()?;
+        let prepare = |file| Text::prepare(workload, file, settings, environment);
+        let text = file.map(prepare).transpose()?;
         Ok(Self::Workload { workload, text })
     }
 
@@ -92,10 +97,10 @@ impl Text {
     fn prepare(
         workload: Workload,
         source: &Path,
-        options: &Options,
+        settings: &Settings,
         environment: &Environment,
     ) -> Result<Self> {
-        let encoding = options.encoding.as_deref();
+        let encoding = settings.encoding.as_deref();
         let unusable = || format!("cannot use {}", source.display());
         let contents = match workload {
             Workload::Dom => {
@@ -118,7 +123,8 @@ impl Text {
                 ensure!(encoding.is_none(), "--encoding is for `dom`; a snapshot is in Unicode");
                 let snapshot = Snapshot::open(source)?;
                 let size = snapshot.nodes.total_size();
-                if let Some(limit) = options.limits().resident_bytes.filter(|&limit| size > limit) {
+                if let Some(limit) = settings.limits().resident_bytes.filter(|&limit| size > limit)
+                {
                     let (size, limit) = (mebibytes(size), mebibytes(limit));
                     bail!("{}: its objects take {size}, and --memory-limit is {limit}", unusable());
                 }

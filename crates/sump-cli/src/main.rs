@@ -4,6 +4,8 @@
 compile_error!("the `sump` command needs Unix's process groups; the `sump` library does not");
 
 mod compare;
+#[allow(dead_code)]
+mod html;
 mod inspect;
 mod log;
 mod process;

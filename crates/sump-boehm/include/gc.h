@@ -379,7 +379,7 @@ GC_API void GC_set_markers_count(unsigned count);
 GC_API void GC_start_mark_threads(void);
 /* How many of those are running. */
 GC_API int GC_get_parallel(void);
-/* Forks are handled, unless this is given -1, before the start, to promise the three below. */
+/* Forks are handled, unless this is given 0 or -1 before the start. Then use the three below. */
 GC_API void GC_set_handle_fork(int mode);
 /* Call it just before fork. */
 GC_API void GC_atfork_prepare(void);

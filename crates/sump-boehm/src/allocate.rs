@@ -13,11 +13,13 @@ use crate::collector::{Cause, Collector, lock};
 use crate::heap::{Buffer, Cell, Class, Kind, LARGEST_SMALL, USAGE};
 use crate::settings::{self, EXTRA_BYTE, is_on, warn};
 use crate::threads::{Thread, current};
-use crate::weak::run_due_finalizers;
+use crate::weak::{READY, run_due_finalizers};
 use crate::word::{pointer, store};
 
 /// About how much `GC_malloc_many` gives.
 const BATCH_BYTES: usize = 4 << 10;
+/// A limit, because a finalizer can register itself again.
+const FINALIZER_ROUNDS: usize = 4;
 
 /// What an object of `size` bytes needs. No heap has room for a sum that overflows.
 #[inline(always)]
@@ -82,9 +84,20 @@ pub fn exactly(bytes: usize, kind: Kind, ignores_off_page: bool) -> Option<usize
     if let Some(cell) = local.and_then(|(thread, buffer)| thread.unstoppably(|| buffer.take())) {
         return Some(cell);
     }
-    let object = lock().allocate(bytes, kind, ignores_off_page);
-    run_due_finalizers();
-    object.map(NonZeroUsize::get)
+    // What finalizers wait for is freed only by the collection after they have run.
+    for _ in 0..FINALIZER_ROUNDS {
+        let object = lock().allocate(bytes, kind, ignores_off_page);
+        let waiting = READY.get();
+        run_due_finalizers();
+        if let Some(object) = object {
+            return Some(object.get());
+        }
+        if READY.get() >= waiting {
+            break;
+        }
+    }
+    warn(c"GC Warning: Out of memory, with a heap of %lu MiB\n", USAGE.retained.get() >> 20);
+    None
 }
 
 impl Collector {
@@ -108,8 +121,6 @@ impl Collector {
             let may_retry = !has_collected || retries > 0;
             retries -= usize::from(has_collected && may_retry);
             if !may_retry || !self.collect(Cause::Allocation) {
-                let format = c"GC Warning: Out of memory, with a heap of %lu MiB\n";
-                warn(format, USAGE.retained.get() >> 20);
                 return None;
             }
             has_collected = true;

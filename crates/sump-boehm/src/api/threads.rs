@@ -339,11 +339,11 @@ signals! {
     RESTART_SIGNAL: GC_set_thr_restart_signal, GC_get_thr_restart_signal;
 }
 
-/// Forks are handled unless the program says, with -1, that it will call the three below.
+/// Forks are handled unless the program declines, and then it may call the three below.
 #[unsafe(no_mangle)]
 pub extern "C" fn GC_set_handle_fork(mode: c_int) {
     if !has_started() {
-        settings::FORKS_BY_HAND.store(mode == -1, Relaxed);
+        settings::FORKS_BY_HAND.store(mode <= 0, Relaxed);
     }
 }
 

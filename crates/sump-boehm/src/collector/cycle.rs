@@ -86,6 +86,7 @@ impl Collector {
             self.threads.start_world();
             announce(Event::AfterRestart);
         });
+        self.finalizers.announce();
         announce(Event::ReclaimStart);
         // SAFETY: marking has ended. Threads allocate only from holes that it kept.
         unsafe { self.heap.sweep(root_bytes, allocating) };

@@ -31,7 +31,8 @@ const MOST_PASSED_OVER: usize = 8 << 20;
 /// All the small objects of one kind.
 struct Family {
     kind: Kind,
-    spaces: [MarkRegionSpace; Class::COUNT],
+    /// One for each class. An array would be built on the stack, which may be small.
+    spaces: Vec<MarkRegionSpace>,
     /// For use under the lock, by threads that have none of their own for this kind.
     buffers: Buffers,
 }
@@ -93,7 +94,7 @@ impl Heap {
             self.families.resize_with(kind.index() + 1, || None);
         }
         self.families[kind.index()].get_or_insert_with(|| {
-            let spaces = std::array::from_fn(|_| MarkRegionSpace::default());
+            let spaces = Class::all().map(|_| MarkRegionSpace::default()).collect();
             Box::new(Family { kind, spaces, buffers: Buffers::new(kind) })
         })
     }

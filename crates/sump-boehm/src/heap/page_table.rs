@@ -3,6 +3,7 @@
 //! It is written under the collector's lock, and read with none: an entry does not change while
 //! its block holds a live object.
 
+use std::arch::asm;
 use std::ops::Range;
 use std::ptr;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -86,6 +87,12 @@ impl Cell {
     #[inline]
     pub fn containing(address: usize) -> Option<Cell> {
         let cell = entry(address)?.cell(address)?;
+        // This thread may be stopped here with the only pointer to the object. Were that split into
+        // a block and an offset, no register would hold it.
+        // SAFETY: it does nothing.
+        unsafe {
+            asm!("/* {} {} */", in(reg) address, in(reg) cell.start, options(nomem, nostack, preserves_flags))
+        };
         let fits = cell.is_large() || cell.start % BLOCK_BYTES + cell.size <= BLOCK_BYTES;
         fits.then_some(cell)
     }

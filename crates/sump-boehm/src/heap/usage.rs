@@ -26,6 +26,8 @@ pub struct Usage {
     /// In large objects that the program has freed since the last collection.
     pub freed: Word,
     pub uncollectable: Word,
+    /// In objects that the collection in progress keeps only for their finalizers.
+    pub resurrected: Word,
     /// By the last collection, and by those before it.
     pub reclaimed: Word,
     pub reclaimed_earlier: Word,
@@ -44,6 +46,7 @@ pub static USAGE: Usage = Usage {
     budget: Word::new(pacer::LEAST_GROWTH),
     freed: Word::new(0),
     uncollectable: Word::new(0),
+    resurrected: Word::new(0),
     reclaimed: Word::new(0),
     reclaimed_earlier: Word::new(0),
 };
@@ -88,6 +91,8 @@ impl Usage {
         self.reclaimed.set((self.live.get() + kept).saturating_sub(live));
         self.live.set(live);
 
+        let doomed = self.resurrected.take();
+        let (live, scanned) = (live.saturating_sub(doomed), scanned.saturating_sub(doomed));
         let outcome = Outcome { live, scanned, allocated: kept, threads };
         self.budget.set(self.adjusted(pacer.budget(outcome, settings::FREE_SPACE_DIVISOR.get())));
         // Touching a page again costs more than keeping it, so a little more than is needed stays.

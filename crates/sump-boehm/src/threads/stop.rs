@@ -111,7 +111,9 @@ pub fn install_handler() {
     let failed = unsafe {
         let mut action: libc::sigaction = mem::zeroed();
         action.sa_sigaction = on_signal as extern "C" fn(c_int) as usize;
-        (action.sa_flags, action.sa_mask) = (libc::SA_RESTART, all_signals());
+        action.sa_flags = libc::SA_RESTART;
+        // `sigfillset` leaves out glibc's signal for cancellation, which would unwind the handler.
+        (&raw mut action.sa_mask).cast::<u64>().write(u64::MAX);
         libc::sigaction(SUSPEND_SIGNAL.load(Relaxed), &action, ptr::null_mut()) != 0
     };
     if failed {

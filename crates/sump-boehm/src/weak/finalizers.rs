@@ -38,6 +38,9 @@ pub struct Finalizer {
 pub struct Finalizers {
     registered: Table<Finalizer>,
     ready: VecDeque<(usize, Finalizer)>,
+    /// How many of those the last collection added, and the objects that it found in cycles.
+    unannounced: usize,
+    cycles: Vec<usize>,
     /// The collection that the program was last told of.
     notified_in: usize,
 }
@@ -79,7 +82,9 @@ impl Finalizers {
         // SAFETY: the caller's promise, and nothing has been swept.
         unsafe {
             for &(cell, _, finalizer) in dead.iter().filter(|(.., it)| it.order != Order::None) {
-                mark_successors(crew, cell, finalizer.order);
+                if mark_successors(crew, cell, finalizer.order) {
+                    self.cycles.push(cell.start);
+                }
             }
             let mut due = dead;
             due.retain(|&(cell, ..)| !is_marked(cell));
@@ -93,11 +98,24 @@ impl Finalizers {
                 self.registered.remove(&object);
                 self.ready.push_back((object, finalizer));
                 crew.marker.scanner.add(cell.start);
-                settings::ON_AWAITING_FINALIZER.get().inspect(|hook| hook(pointer(object)));
+                self.unannounced += 1;
+                USAGE.resurrected.add(cell.size);
             }
             crew.drain();
         }
         READY.set(self.ready.len());
+    }
+
+    /// Tells the program's hooks what was found, once the world runs: they may take any lock.
+    pub fn announce(&mut self) {
+        for object in self.cycles.drain(..) {
+            warn(c"GC Warning: the object at %p reaches itself, so is never finalized\n", object);
+        }
+        let queued = self.ready.range(self.ready.len() - std::mem::take(&mut self.unannounced)..);
+        if let Some(hook) = settings::ON_AWAITING_FINALIZER.get() {
+            // SAFETY: the program gave it for this.
+            queued.for_each(|&(object, _)| unsafe { hook(pointer(object)) });
+        }
     }
 
     fn take_ready(&mut self) -> Option<(usize, Finalizer)> {
@@ -107,12 +125,14 @@ impl Finalizers {
     }
 }
 
+/// Says whether the object is one of its own.
+///
 /// # Safety
 ///
 /// As for [`Finalizers::resurrect`].
-unsafe fn mark_successors(crew: &mut Crew, cell: Cell, order: Order) {
+unsafe fn mark_successors(crew: &mut Crew, cell: Cell, order: Order) -> bool {
     if is_marked(cell) {
-        return;
+        return false;
     }
     // SAFETY: the caller's promise.
     unsafe {
@@ -122,9 +142,7 @@ unsafe fn mark_successors(crew: &mut Crew, cell: Cell, order: Order) {
         }
         crew.drain();
     }
-    if is_marked(cell) {
-        warn(c"GC Warning: the object at %p reaches itself, so is never finalized\n", cell.start);
-    }
+    is_marked(cell)
 }
 
 /// Runs those that are ready, with the lock released, and counts them.

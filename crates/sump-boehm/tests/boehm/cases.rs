@@ -7,8 +7,10 @@ use std::sync::LazyLock;
 
 use crate::support::{Collector, cc, library, output, scratch, source};
 
-const FILES: [&str; 9] =
-    ["harness", "control", "faults", "graphs", "kinds", "objects", "roots", "threads", "weak"];
+const FILES: [&str; 10] = [
+    "harness", "control", "faults", "graphs", "kinds", "objects", "races", "roots", "threads",
+    "weak",
+];
 
 /// A folder with the cases' object files, and what is linked from them.
 pub struct Suite(PathBuf);

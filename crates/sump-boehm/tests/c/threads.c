@@ -338,7 +338,7 @@ static void use_the_heap_in_child(void) {
 
 static void check_forks(int mode) {
     static void* slots[MANY];
-    GC_set_handle_fork(mode);
+    if (mode != 0) GC_set_handle_fork(mode);
     GC_INIT();
     fill(slots, 0);
     pthread_t threads[] = {spawn(allocate_until_done, NULL), spawn(collect_until_done, NULL)};

@@ -95,7 +95,7 @@ impl<S: Scan> Team<S> {
         // SAFETY: the caller's promise.
         unsafe {
             if summon() {
-                return self.work(0, marker);
+                return self.work(0, marker, |_| {});
             }
             marker.mark_alone(Steps::UNLIMITED);
         }
@@ -103,21 +103,26 @@ impl<S: Scan> Team<S> {
     }
 
     /// Shares the leader's work until it is done, or returns at once if there is none. `prepare`
-    /// is called when there is some: a late helper may join a later trace than it was woken for.
+    /// is called with each share: a helper that misses the end of one trace joins the next.
     ///
     /// # Safety
     ///
     /// `marker` has no work of its own, and scans as the leader's does.
-    pub unsafe fn help(&self, index: usize, marker: &mut Marker<S>, prepare: impl FnOnce(&mut S)) {
+    pub unsafe fn help(
+        &self,
+        index: usize,
+        marker: &mut Marker<S>,
+        mut prepare: impl FnMut(&mut S),
+    ) {
         if self.steal(index, marker) {
             prepare(&mut marker.scanner);
             // SAFETY: the leader's promise.
-            unsafe { self.work(index, marker) };
+            unsafe { self.work(index, marker, prepare) };
         }
     }
 
     /// Marks until no worker has anything left. The worker is counted as busy on entry.
-    unsafe fn work(&self, index: usize, marker: &mut Marker<S>) {
+    unsafe fn work(&self, index: usize, marker: &mut Marker<S>, mut prepare: impl FnMut(&mut S)) {
         struct FailOnUnwind<'a>(&'a AtomicBool);
         impl Drop for FailOnUnwind<'_> {
             fn drop(&mut self) {
@@ -135,6 +140,7 @@ impl<S: Scan> Team<S> {
             if !self.steal(index, marker) {
                 return std::mem::forget(guard);
             }
+            prepare(&mut marker.scanner);
         }
     }
 

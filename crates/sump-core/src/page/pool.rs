@@ -44,6 +44,8 @@ pub(super) struct Pool {
     pub(super) cold: FreeSet,
     /// The mappings of dead objects that no chunk could hold.
     pub(super) retired: Vec<Retired>,
+    /// The last to be mapped, which may be past those that a search looks at.
+    newest: Option<Chunk>,
     pub(super) mapped_chunks: usize,
     pub(super) is_exhausted: bool,
 }
@@ -54,6 +56,7 @@ impl Pool {
             warm: FreeSet::new(),
             cold: FreeSet::new(),
             retired: Vec::new(),
+            newest: None,
             mapped_chunks: 0,
             is_exhausted: false,
         }
@@ -69,8 +72,8 @@ impl Pool {
     /// Prefers warm blocks, and low addresses so that high chunks drain and can be unmapped.
     fn find(&self, count: usize) -> Option<(Chunk, usize)> {
         let warm = self.warm.masks.iter().take(SEARCH_LIMIT).map(|(&chunk, &mask)| (chunk, mask));
-        let cold = self.cold.masks.iter().take(SEARCH_LIMIT);
-        warm.chain(cold.map(|(&chunk, &mask)| (chunk, mask | self.warm.mask(chunk))))
+        let cold = self.cold.masks.keys().take(SEARCH_LIMIT).chain(&self.newest);
+        warm.chain(cold.map(|&chunk| (chunk, self.cold.mask(chunk) | self.warm.mask(chunk))))
             .find_map(|(chunk, mask)| Some((chunk, find_run(mask, count)?)))
     }
 
@@ -86,7 +89,25 @@ impl Pool {
         // A program that never outgrows one chunk pays only for the pages that it touches.
         os::set_huge_pages(chunk.0, CHUNK_BYTES, self.mapped_chunks > 0);
         self.mapped_chunks += 1;
+        self.newest = Some(chunk);
         self.cold.insert(chunk, ALL_USABLE);
         Some(chunk)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_chunk_is_used_up_though_many_before_it_have_only_short_runs() {
+        let mut pool = Pool::new();
+        // Addresses below any mapping, which nothing reads.
+        for index in 1..=SEARCH_LIMIT {
+            let chunk = NonNull::without_provenance((index * CHUNK_BYTES).try_into().unwrap());
+            pool.cold.insert(Chunk(chunk), run(TABLE_BLOCKS, 1));
+        }
+        (0..10).for_each(|_| assert!(pool.acquire(4).is_some()));
+        assert_eq!(pool.mapped_chunks, 1);
     }
 }

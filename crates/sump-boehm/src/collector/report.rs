@@ -11,11 +11,13 @@ use super::Cause;
 use crate::heap::USAGE;
 use crate::settings::{self, is_on};
 
-pub struct Stopwatch(Instant, Duration);
+/// The clocks, and the live and the committed bytes, when a collection began.
+pub struct Stopwatch(Instant, Duration, [usize; 2]);
 
 impl Stopwatch {
     pub fn start() -> Self {
-        Stopwatch(Instant::now(), thread_cpu_time().unwrap_or_default())
+        let sizes = [USAGE.live.get() + USAGE.recent.get(), USAGE.retained.get()];
+        Stopwatch(Instant::now(), thread_cpu_time().unwrap_or_default(), sizes)
     }
 }
 
@@ -37,7 +39,8 @@ impl Report {
         Report { log, ..Report::default() }
     }
 
-    pub fn add(&mut self, cause: Cause, Stopwatch(wall, cpu): Stopwatch, helper_cpu: Duration) {
+    pub fn add(&mut self, cause: Cause, stopwatch: Stopwatch, helper_cpu: Duration) {
+        let Stopwatch(wall, cpu, [live, committed]) = stopwatch;
         let (cpu, wall) =
             (thread_cpu_time().unwrap_or_default().saturating_sub(cpu), wall.elapsed());
         if is_on(&settings::PRINTS_STATISTICS) {
@@ -57,12 +60,17 @@ impl Report {
             (self.pause_wall, self.pause_cpu) = (self.pause_wall + wall, self.pause_cpu + cpu);
             "major"
         };
-        let times = [("wall_ns", wall.as_nanos()), ("cpu_ns", cpu.as_nanos())];
-        log.write(event, times.into_iter().chain(self.totals(helper_cpu)));
+        let own = [
+            ("wall_ns", wall.as_nanos()),
+            ("cpu_ns", cpu.as_nanos()),
+            ("live_before_bytes", live as u128),
+            ("committed_before_bytes", committed as u128),
+        ];
+        log.write(event, own.into_iter().chain(self.totals(helper_cpu)), || None);
     }
 
     pub fn write_totals(&self, helper_cpu: Duration) {
-        self.log.iter().for_each(|log| log.write("totals", self.totals(helper_cpu)));
+        self.log.iter().for_each(|log| log.write("totals", self.totals(helper_cpu), || None));
     }
 
     /// A C program has no `mutate` calls, so percentiles are over its pauses.

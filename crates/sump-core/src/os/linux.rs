@@ -1,6 +1,8 @@
 //! Pages from `mmap`.
 
 use std::alloc::Layout;
+use std::fs::File;
+use std::io::Read;
 use std::os::unix::thread::JoinHandleExt;
 use std::ptr::{self, NonNull};
 use std::thread::JoinHandle;
@@ -115,6 +117,16 @@ pub fn thread_cpu_time() -> Option<Duration> {
         (!failed).then(|| time.assume_init())?
     };
     Some(Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
+}
+
+/// The process's resident memory.
+pub(crate) fn resident_bytes() -> Option<usize> {
+    // The second number is the one, so it ends within these bytes.
+    let mut text = [0; 64];
+    let length = File::open("/proc/self/statm").ok()?.read(&mut text).ok()?;
+    let pages: usize = str::from_utf8(&text[..length]).ok()?.split(' ').nth(1)?.parse().ok()?;
+    // SAFETY: the call takes no pointer.
+    pages.checked_mul(unsafe { libc::sysconf(libc::_SC_PAGESIZE) }.try_into().ok()?)
 }
 
 fn map_anywhere(bytes: usize) -> Option<NonNull<u8>> {

@@ -5,7 +5,7 @@
 mod system;
 
 pub use system::{Placement, has_room, thread_cpu_time, yield_to_wakers};
-pub(crate) use system::{discard, map, set_huge_pages, unmap};
+pub(crate) use system::{discard, map, resident_bytes, set_huge_pages, unmap};
 
 /// Starts loading the cache line at `address`, which need not be valid.
 #[inline(always)]

@@ -52,3 +52,8 @@ impl Placement {
 pub fn thread_cpu_time() -> Option<Duration> {
     None
 }
+
+/// The standard library cannot tell a process's resident memory.
+pub(crate) fn resident_bytes() -> Option<usize> {
+    None
+}

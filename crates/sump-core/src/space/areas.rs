@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Freed, Region, Space};
+use super::{Freed, Occupancy, Region, Space};
 use crate::object::{Footprint, Object};
 use crate::page::{Area, BlockKind};
 
@@ -80,6 +80,10 @@ impl Space for AreaSpace {
 
     fn extents(&self, extents: &mut Vec<Range<usize>>) {
         extents.extend(self.areas.iter().map(|area| area.addresses()));
+    }
+
+    fn occupancy(&self, map: &mut Occupancy) {
+        self.areas.iter().for_each(|area| map.fill(area.addresses()));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Freed, Region, Space};
+use super::{Freed, Occupancy, Region, Space};
 use crate::object::{Footprint, Object};
 use crate::page::{self, BLOCK_BYTES, Block, BlockKind};
 
@@ -85,6 +85,11 @@ impl Space for BumpSpace {
 
     fn extents(&self, extents: &mut Vec<Range<usize>>) {
         extents.extend(self.blocks.iter().map(|block| block.addresses()));
+    }
+
+    fn occupancy(&self, map: &mut Occupancy) {
+        self.blocks.iter().chain(&self.spare).for_each(|block| map.fill(block.addresses()));
+        self.spare.iter().for_each(|block| map.vacate(block.addresses().start, BLOCK_BYTES));
     }
 }
 

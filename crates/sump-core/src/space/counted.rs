@@ -16,7 +16,7 @@ use std::time::{Duration, Instant};
 use super::block_lists::BlockLists;
 use super::changes::Changes;
 use super::holes::{Holes, SMALL_BYTES};
-use super::{Freed, Region, Space};
+use super::{Freed, Occupancy, Region, Space};
 use crate::Steps;
 use crate::object::{Footprint, Object};
 use crate::page::{self, BLOCK_BYTES, Block, BlockKind, WORD};
@@ -350,6 +350,13 @@ impl Space for CountedSpace {
 
     fn extents(&self, extents: &mut Vec<Range<usize>>) {
         extents.extend(self.lists.all().map(Block::addresses));
+    }
+
+    fn occupancy(&self, map: &mut Occupancy) {
+        for block in self.lists.all() {
+            map.fill(block.addresses());
+            map.vacate(block.addresses().start, BLOCK_BYTES - held_bytes(block));
+        }
     }
 }
 

@@ -65,6 +65,11 @@ impl Holes {
         self.0.iter().map(|hole| hole.len())
     }
 
+    /// An address in the holes' block, if any room is left there.
+    pub fn address(&self) -> Option<usize> {
+        self.0.iter().find(|hole| !hole.is_empty()).map(|hole| hole.start().addr())
+    }
+
     pub fn clear(&mut self) {
         self.0.clear();
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::{Freed, Region, Space, is_marked};
+use super::{Freed, Occupancy, Region, Space, is_marked};
 use crate::Steps;
 use crate::object::{Footprint, Object};
 use crate::page::{BlockKind, Span};
@@ -171,5 +171,12 @@ impl Space for LargeSpace {
 
     fn extents(&self, extents: &mut Vec<Range<usize>>) {
         extents.extend(self.objects.iter().map(|large| large.span.addresses()));
+    }
+
+    fn occupancy(&self, map: &mut Occupancy) {
+        for Large { span, bytes, .. } in &self.objects {
+            map.fill(span.addresses());
+            map.vacate(span.addresses().end - 1, span.addresses().len() - bytes);
+        }
     }
 }

@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 
 use super::census::Count;
 use super::holes::{Holes, SMALL_BYTES};
-use super::{Census, Freed, Region, Space};
+use super::{Census, Freed, Occupancy, Region, Space};
 use crate::object::{Footprint, Object};
 use crate::page::{self, BLOCK_BYTES, Bitmap, Block, BlockKind, WORD};
 use crate::{Progress, Steps};
@@ -284,6 +284,18 @@ impl Space for MarkRegionSpace {
 
     fn extents(&self, extents: &mut Vec<Range<usize>>) {
         extents.extend(self.owned().map(Block::addresses));
+    }
+
+    fn occupancy(&self, map: &mut Occupancy) {
+        self.owned().for_each(|block| map.fill(block.addresses()));
+        for count in self.unswept.iter().flatten() {
+            map.vacate(count.block.addresses().start, BLOCK_BYTES - count.live_bytes);
+        }
+        for holes in [&self.small_holes, &self.medium_holes] {
+            if let Some(address) = holes.address() {
+                map.vacate(address, holes.sizes().sum());
+            }
+        }
     }
 }
 

@@ -10,6 +10,7 @@ mod holes;
 mod large;
 mod mark_region;
 mod marks;
+mod occupancy;
 mod region;
 
 pub use areas::AreaSpace;
@@ -19,6 +20,7 @@ pub use counted::CountedSpace;
 pub use large::LargeSpace;
 pub use mark_region::MarkRegionSpace;
 pub use marks::{Exclusive, MarkAccess, Shared, is_marked, mark};
+pub use occupancy::Occupancy;
 pub use region::Region;
 
 /// What every space can say about its memory.
@@ -28,6 +30,9 @@ pub trait Space {
 
     /// Adds the address ranges in which the space may have objects.
     fn extents(&self, extents: &mut Vec<std::ops::Range<usize>>);
+
+    /// Adds the space's memory to `map`, as full except where it is known to hold no object.
+    fn occupancy(&self, map: &mut Occupancy);
 }
 
 /// What happens to memory when the objects in it have died.

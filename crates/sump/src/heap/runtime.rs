@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use sump_core::gc::{self, Destructors, RootTable};
 use sump_core::object::{Footprint, Object};
 use sump_core::page::{self, Reservation};
+use sump_core::space::Occupancy;
 
 use super::allocator::Allocator;
 use super::error::Refusal;
@@ -167,6 +168,9 @@ impl Runtime {
     ///
     /// The runtime is `heap`'s, and the program holds no reference into it.
     pub unsafe fn collect(&mut self, heap: &HeapState, request: Request, stop: &mut Stop) {
+        if let Some(log) = &self.log {
+            log.before_event(self.allocator.live(), self.committed_bytes());
+        }
         let usage = self.allocator.usage();
         // Half of the goal, which leaves room for a slice's last burst and for sweeping.
         let deadline = match request {
@@ -224,7 +228,7 @@ impl Runtime {
             Event::Major => "major",
         };
         if let Some(log) = &self.log {
-            log.event(name, elapsed, &self.stats(heap.calls()));
+            log.event(name, elapsed, &self.stats(heap.calls()), || self.occupancy());
         }
         #[cfg(feature = "tracing")]
         crate::report::emit_collection(heap.collector, name, elapsed, || self.stats(heap.calls()));
@@ -250,13 +254,11 @@ impl Runtime {
     }
 
     pub fn stats(&self, mutate_calls: u64) -> Stats {
-        let mut committed_bytes = 0;
-        self.algorithm.spaces(&mut |space| committed_bytes += space.committed_bytes());
         let mut counters = self.counters;
         self.algorithm.add_background_work(&mut counters);
         Stats {
             live_bytes: self.allocator.live(),
-            committed_bytes,
+            committed_bytes: self.committed_bytes(),
             external_bytes: self.allocator.external_bytes(),
             free_bytes: self.algorithm.free_bytes(),
             allocated_bytes: self.allocator.total(),
@@ -275,7 +277,21 @@ impl Runtime {
 
     pub fn log_totals(&self, mutate_calls: u64) {
         if let Some(log) = &self.log {
-            log.totals(&self.stats(mutate_calls));
+            log.totals(&self.stats(mutate_calls), || self.occupancy());
         }
+    }
+
+    fn committed_bytes(&self) -> usize {
+        let mut bytes = 0;
+        self.algorithm.spaces(&mut |space| bytes += space.committed_bytes());
+        bytes
+    }
+
+    #[cold]
+    fn occupancy(&self) -> Occupancy {
+        let mut map = Occupancy::default();
+        self.algorithm.spaces(&mut |space| space.occupancy(&mut map));
+        map.vacate(self.allocator.buffer.start().addr(), self.allocator.buffer.len());
+        map
     }
 }

@@ -19,6 +19,10 @@ impl Stops {
         }
     }
 
+    pub fn lengths(&self) -> impl Iterator<Item = u64> {
+        self.0.iter().map(|stop| stop.end - stop.start)
+    }
+
     /// The least share, from 0 to 1, of any window of this length that is outside the stops.
     ///
     /// Some worst window begins where a stop does, so only those are tried. Both of their ends only

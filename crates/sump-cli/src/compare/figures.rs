@@ -6,8 +6,8 @@ use serde::{Serialize, Serializer};
 
 use crate::log::{HeapRecord, Totals};
 
-const NS_PER_MS: f64 = 1e6;
-const NS_PER_SECOND: f64 = 1e9;
+pub const NS_PER_MS: f64 = 1e6;
+pub const NS_PER_SECOND: f64 = 1e9;
 
 /// The windows over which minimum mutator utilisation is given.
 const WINDOWS_MS: [u64; 8] = [1, 2, 5, 10, 20, 50, 100, 1000];
@@ -17,12 +17,8 @@ const WINDOWS_MS: [u64; 8] = [1, 2, 5, 10, 20, 50, 100, 1000];
 pub struct Mmu([f64; WINDOWS_MS.len()]);
 
 impl Mmu {
-    /// Heaps share no clock, so the worst one's stands for all.
     fn of(heaps: &[HeapRecord]) -> Self {
-        Mmu(WINDOWS_MS.map(|ms| {
-            let window_ns = ms * NS_PER_MS as u64;
-            heaps.iter().map(|heap| heap.stops.minimum_utilisation(window_ns)).fold(1.0, f64::min)
-        }))
+        Mmu(WINDOWS_MS.map(|ms| utilisation(heaps, ms * NS_PER_MS as u64)))
     }
 
     fn median(runs: &[Figures]) -> Option<Self> {
@@ -32,11 +28,11 @@ impl Mmu {
         }
         Some(medians)
     }
+}
 
-    /// The utilisation over a window of this length, if it is one of those measured.
-    pub fn over(&self, window_ms: u64) -> Option<f64> {
-        WINDOWS_MS.iter().position(|&ms| ms == window_ms).map(|index| self.0[index])
-    }
+/// Each heap stops only its own thread, so the worst one's stands for all.
+pub fn utilisation(heaps: &[HeapRecord], window_ns: u64) -> f64 {
+    heaps.iter().map(|heap| heap.stops.minimum_utilisation(window_ns)).fold(1.0, f64::min)
 }
 
 impl Serialize for Mmu {
@@ -63,6 +59,8 @@ pub struct Figures {
     pub minor_collections: u64,
     pub major_collections: u64,
     pub heaps: u64,
+    pub mutate_calls: u64,
+    pub max_call_bytes: u64,
 }
 
 impl Figures {
@@ -91,6 +89,8 @@ impl Figures {
             minor_collections: sum(|totals| totals.minor_collections),
             major_collections: sum(|totals| totals.major_collections),
             heaps: heaps.len() as u64,
+            mutate_calls: sum(|totals| totals.mutate_calls),
+            max_call_bytes: heaps.iter().map(|heap| heap.max_call_bytes).max().unwrap_or(0),
         }
     }
 
@@ -116,6 +116,8 @@ impl Figures {
             minor_collections: whole(|run| run.minor_collections)?,
             major_collections: whole(|run| run.major_collections)?,
             heaps: whole(|run| run.heaps)?,
+            mutate_calls: whole(|run| run.mutate_calls)?,
+            max_call_bytes: whole(|run| run.max_call_bytes)?,
         })
     }
 }

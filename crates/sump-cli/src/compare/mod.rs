@@ -1,13 +1,14 @@
 //! `sump compare`: runs one subject on each collector and sets the results side by side.
 
+mod charts;
 mod environment;
 mod failure;
 mod figures;
+mod machine;
 mod options;
 mod report;
 mod run;
 mod subject;
-mod tables;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -15,13 +16,16 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, bail};
 use sump::Collector;
 
+pub use self::charts::Charts;
 use self::environment::Environment;
 use self::failure::Status;
+pub use self::figures::Figures;
 pub use self::options::{Options, Settings};
 use self::report::{Report, Series};
 use self::run::Runner;
 use self::subject::Subject;
 use crate::process::Supervisor;
+use crate::saved::Origin;
 use crate::terminal::{self, Progress};
 use crate::workload::Workload;
 
@@ -59,14 +63,18 @@ pub fn compare(
 }
 
 pub fn main(options: &Options) -> Result<ExitCode> {
-    let Comparison { subject, report, mismatch, interruption } =
-        compare(options.workload, options.file.as_deref(), &options.settings)?;
-
-    if options.json {
-        terminal::print(&(terminal::json(&report)? + "\n"))?;
+    let Options { workload, file, settings, outputs } = options;
+    let publisher = outputs.prepare(file.as_deref())?;
+    let origin = if settings.program.is_empty() {
+        Origin::Workload(workload.unwrap_or_default().to_string())
     } else {
-        terminal::print(&tables::render(&subject, &report))?;
-    }
+        Origin::Program
+    };
+    publisher.expect(&origin, settings.collectors().iter().map(|collector| collector.name()))?;
+
+    let Comparison { subject, report, mismatch, interruption } =
+        compare(*workload, file.as_deref(), settings)?;
+    let verdict = publisher.publish(&report)?;
 
     if let Some(code) = interruption {
         terminal::note("interrupted; the results cover the runs that had finished");
@@ -76,7 +84,7 @@ pub fn main(options: &Options) -> Result<ExitCode> {
         let hint = subject.program().map_or("", |_| " (if the output varies, pass --no-checksum)");
         bail!("checksums differ: {mismatch}{hint}");
     }
-    check_rows(&report).map(|()| ExitCode::SUCCESS)
+    check_rows(&report).map(|()| verdict.announce())
 }
 
 /// Runs in rounds of one run a collector, so that a slow spell of the machine falls on all alike.

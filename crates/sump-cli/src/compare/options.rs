@@ -9,6 +9,7 @@ use sump::{Collector, ParseCollectorError};
 
 use crate::process::{Limits, memory};
 use crate::quantity::{parse_size, parse_time};
+use crate::report::Outputs;
 use crate::workload::Workload;
 
 const MOST_RUNS: u32 = 1000;
@@ -20,6 +21,8 @@ Examples:
   sump compare lox script.lox           an interpreter running a script
   sump compare replay app.heapsnapshot  the shape of your own heap
   sump compare cache --collectors generational,mark-sweep --json
+  sump compare --html report.html       charts, in one page that needs no network
+  sump compare --baseline saved.json    fail if worse than an earlier --json
   sump compare -- ./my-program arg      any program built on sump, unchanged";
 
 /// Run a workload or a program under each collector, and compare time, pauses and memory
@@ -36,9 +39,8 @@ pub struct Options {
     #[command(flatten)]
     pub settings: Settings,
 
-    /// Print JSON instead of a table
-    #[arg(long)]
-    pub json: bool,
+    #[command(flatten)]
+    pub outputs: Outputs,
 }
 
 // How to measure. `sump advise` takes these too; a doc comment would replace its summary.

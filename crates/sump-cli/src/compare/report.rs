@@ -1,19 +1,24 @@
 //! The result of a comparison. `--json` prints these types as they are.
 
 use std::collections::BTreeMap;
+use std::time::SystemTime;
+use std::{env, iter};
 
 use serde::Serialize;
-use sump::{Collector, Properties};
+use sump::Collector;
 
+use super::charts::Charts;
 use super::failure::{Failure, Status};
 use super::figures::{self, Figures};
+use super::machine::Machine;
 use super::run::{Outcome, Sample};
 use super::subject::Subject;
 use crate::process::Limits;
+use crate::saved::VERSION;
 use crate::workload::{Workload, mainline};
 
-/// Raised when a key goes or changes its meaning. New keys may come without it.
-const VERSION: u32 = 1;
+/// Later runs keep no charts. This process's memory would count in a program's peak RSS.
+const CHARTED_RUNS: usize = 5;
 
 /// One collector's runs so far.
 pub struct Series {
@@ -33,7 +38,8 @@ impl Series {
 
     pub fn add(&mut self, outcome: Outcome) {
         match outcome {
-            Ok(sample) => self.samples.push(sample),
+            Ok(sample) if self.samples.len() < CHARTED_RUNS => self.samples.push(sample),
+            Ok(sample) => self.samples.push(Sample { charts: None, ..sample }),
             Err(failure) => self.failure = Some(failure),
         }
     }
@@ -41,8 +47,11 @@ impl Series {
 
 #[derive(Serialize)]
 pub struct Report {
-    version: u32,
+    version: u64,
     sump_version: &'static str,
+    command: Vec<String>,
+    date: String,
+    machine: Machine,
     workload: Option<String>,
     file: Option<String>,
     program: Option<Vec<String>>,
@@ -58,9 +67,13 @@ pub struct Report {
 
 impl Report {
     pub fn new(subject: &Subject, runs: u32, limits: Limits, series: &[Series]) -> Self {
+        let words = env::args_os().skip(1).map(|word| word.display().to_string());
         Report {
             version: VERSION,
             sump_version: env!("CARGO_PKG_VERSION"),
+            command: iter::once("sump".into()).chain(words).collect(),
+            date: humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),
+            machine: Machine::this(),
             workload: subject.workload().map(|workload| workload.to_string()),
             file: subject.file(),
             program: subject.program(),
@@ -110,8 +123,6 @@ fn describe(sources: BTreeMap<u64, Vec<&str>>) -> String {
 #[derive(Serialize)]
 pub struct Row {
     pub collector: &'static str,
-    #[serde(skip)]
-    pub properties: Properties,
     pub status: Status,
     /// Why there are no figures, or a remark on them.
     pub message: Option<String>,
@@ -123,6 +134,8 @@ pub struct Row {
     pub mainline: Option<mainline::Answers>,
     /// The runs that gave figures, even if a later one failed.
     pub runs: Vec<Run>,
+    #[serde(flatten)]
+    charts: Charts,
 }
 
 #[derive(Serialize)]
@@ -143,15 +156,25 @@ impl Row {
         let figures: Vec<_> = samples.iter().map(|sample| sample.figures).collect();
         let mut answers: Vec<_> = samples.iter().flat_map(|sample| &sample.mainline).collect();
         answers.sort_by_key(|answers| (answers.reclaimed, answers.rss_bytes));
+        let median = Figures::median(&figures);
+        let distance =
+            |sample: &Sample| (sample.figures.seconds - median.unwrap_or_default().seconds).abs();
+        let charted =
+            samples.iter().take(CHARTED_RUNS).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        // The drop is a mark on the timeline, so it must be of the same run.
+        let dropped_at_seconds =
+            charted.and_then(|sample| sample.mainline.as_ref()?.dropped_at_seconds);
         Row {
             collector: series.collector.name(),
-            properties: series.collector.properties(),
             status,
             message: Some(message).filter(|message| !message.is_empty()),
             checksum: samples.first().map(|sample| sample.checksum),
-            figures: Figures::median(&figures),
+            figures: median,
             spread: figures::spread(&figures),
-            mainline: answers.get(answers.len() / 2).copied().cloned(),
+            mainline: answers
+                .get(answers.len() / 2)
+                .map(|&answers| mainline::Answers { dropped_at_seconds, ..answers.clone() }),
+            charts: charted.and_then(|sample| sample.charts.clone()).unwrap_or_default(),
             runs: series.samples.iter().map(run).collect(),
         }
     }

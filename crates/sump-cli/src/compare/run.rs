@@ -7,14 +7,15 @@ use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::BufReader;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use sump::Collector;
 
+use super::charts::Charts;
 use super::environment::Environment;
 use super::failure::{Failure, Status, ending};
 use super::figures::Figures;
 use super::subject::Subject;
-use crate::log::{self, HeapRecord};
+use crate::log::{self, HeapRecord, Log};
 use crate::process::{Finished, Supervisor};
 use crate::workload::{WorkerReport, mainline};
 
@@ -25,6 +26,7 @@ const CHECKSUM_BITS: u32 = f64::MANTISSA_DIGITS;
 pub struct Sample {
     pub checksum: u64,
     pub figures: Figures,
+    pub charts: Option<Charts>,
     pub mainline: Option<mainline::Answers>,
     /// What the user should know when reading the figures.
     pub remarks: Vec<String>,
@@ -66,8 +68,10 @@ impl Runner<'_> {
             }
             Subject::Program { .. } => from_outside(child),
         };
-        let heaps = log::read(BufReader::new(log))
+        let Log { mut heaps, mut histories, .. } = read_undamaged(log)
             .map_err(|error| Failure::new(Status::BadLog, format!("unreadable log: {error:#}")))?;
+        // Such a heap was inherited through `fork`: its totals repeat the parent's.
+        heaps.retain(|heap| heap.collector != log::UNKNOWN);
 
         let exit = (!child.status.success()).then(|| ending(child));
         if heaps.is_empty() {
@@ -78,8 +82,26 @@ impl Runner<'_> {
 
         let peak_rss_bytes = report.peak_rss_bytes.unwrap_or(child.peak_rss_bytes);
         let figures = Figures::of_run(report.seconds, child.cpu_time, peak_rss_bytes, &heaps);
-        Ok(Sample { checksum: report.checksum, figures, mainline: report.mainline, remarks })
+        heaps.retain(|heap| heap.collector == collector.name());
+        let charts = histories
+            .remove(collector.name())
+            .map(|history| Charts::new(history, &heaps, Some(&child.rss)));
+        Ok(Sample {
+            checksum: report.checksum,
+            figures,
+            charts,
+            mainline: report.mainline,
+            remarks,
+        })
     }
+}
+
+fn read_undamaged(log: File) -> Result<Log> {
+    let log = log::read(BufReader::new(log))?;
+    if let Some(damage) = &log.damage {
+        bail!("line {}: not an event of sump's", damage.first_line);
+    }
+    Ok(log)
 }
 
 /// Stands in for the report that a user's program does not print.

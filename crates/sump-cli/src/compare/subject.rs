@@ -1,12 +1,12 @@
 //! What is being compared: a built-in workload, or the user's program.
 
+use std::env;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Seek, SeekFrom};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::{env, fmt};
 
 use anyhow::{Context, Result, bail, ensure};
 use sump::Collector;
@@ -76,14 +76,6 @@ impl Subject {
     pub fn program(&self) -> Option<Vec<String>> {
         let Self::Program { words, .. } = self else { return None };
         Some(words.iter().map(|word| word.display().to_string()).collect())
-    }
-}
-
-impl fmt::Display for Subject {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let workload = self.workload().map(|workload| workload.to_string());
-        let words = workload.into_iter().chain(self.file());
-        f.write_str(&words.chain(self.program().unwrap_or_default()).collect::<Vec<_>>().join(" "))
     }
 }
 

@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::Path;
 
+use libc::pid_t;
+
 use super::group::Group;
 
 /// This process's resident memory.
@@ -20,14 +22,23 @@ pub fn available() -> Option<u64> {
     field("/proc/meminfo", "MemAvailable:").into_iter().chain(control_group_limit()).min()
 }
 
-/// The resident memory of a group's members, added up.
-pub(super) fn of_group(group: &Group) -> u64 {
+/// The machine's memory.
+pub fn total() -> Option<u64> {
+    field("/proc/meminfo", "MemTotal:")
+}
+
+/// A group's processes. This looks at every process of the machine.
+pub(super) fn members(group: &Group) -> Vec<pid_t> {
     let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
     entries
         .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
         .filter(|&process| group.contains(process))
-        .filter_map(|process| field(&format!("/proc/{process}/status"), "VmRSS:"))
-        .sum()
+        .collect()
+}
+
+/// The resident memory of some processes, added up.
+pub(super) fn of_all(processes: &[pid_t]) -> u64 {
+    processes.iter().filter_map(|process| field(&format!("/proc/{process}/status"), "VmRSS:")).sum()
 }
 
 /// The tightest limit on this process's control group (version 2) or on one above it.

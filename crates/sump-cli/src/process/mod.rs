@@ -9,15 +9,19 @@ use std::process::{Command, ExitStatus, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::RecvTimeoutError;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use capture::Capture;
 pub use capture::Output;
 use group::Group;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
-/// How often the limits are checked. A child's exit is noticed at once.
-const POLL_INTERVAL: Duration = Duration::from_millis(20);
+use crate::log::timeline::{Sizes, Timeline};
+
+/// How often RSS is read and the limits are checked. A child's exit is noticed at once.
+const POLL_INTERVAL: Duration = Duration::from_millis(5);
+/// Finding a group's members costs far more than reading their RSS.
+const POLLS_PER_SEARCH: u64 = 4;
 
 /// What one child may use.
 #[derive(Clone, Copy)]
@@ -42,6 +46,8 @@ pub struct Finished {
     pub cpu_time: Duration,
     /// Of the largest of those processes.
     pub peak_rss_bytes: u64,
+    /// Of the whole group, by the time since the Unix epoch.
+    pub rss: Timeline,
     pub stdout: Output,
     pub stderr: Output,
 }
@@ -74,12 +80,14 @@ impl Supervisor {
     /// Runs `command` to its end and kills whatever it left running. Returns `None` if this
     /// process was interrupted first.
     pub fn run(&self, command: &mut Command) -> io::Result<Option<Finished>> {
-        let started = Instant::now();
+        let (started, date) =
+            (Instant::now(), SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default());
         let mut group = Group::spawn(command.stdout(Stdio::piped()).stderr(Stdio::piped()))?;
         let exit = group.watch_leader()?;
         let (stdout, stderr) = group.take_pipes();
         let (stdout, stderr) = (Capture::start(stdout)?, Capture::start(stderr)?);
 
+        let (mut rss, mut members, mut polls) = (Timeline::default(), Vec::new(), 0);
         let (ended, breach) = loop {
             match exit.recv_timeout(POLL_INTERVAL) {
                 Ok(ended) => break (ended, None),
@@ -89,7 +97,18 @@ impl Supervisor {
             if self.interruption().is_some() {
                 return Ok(None);
             }
-            if let Some(breach) = self.breach(started.elapsed(), memory::of_group(&group)) {
+            if polls % POLLS_PER_SEARCH == 0 {
+                members = memory::members(&group);
+            }
+            polls += 1;
+            let (bytes, elapsed) = (memory::of_all(&members), started.elapsed());
+            if bytes > 0 {
+                rss.push(
+                    (date + elapsed).as_nanos() as u64,
+                    Sizes { rss: bytes, ..Sizes::default() },
+                );
+            }
+            if let Some(breach) = self.breach(elapsed, bytes) {
                 break (Instant::now(), Some(breach));
             }
         };
@@ -103,6 +122,7 @@ impl Supervisor {
             wall_time,
             cpu_time: usage.cpu_time,
             peak_rss_bytes: usage.peak_rss_bytes,
+            rss,
             stdout: stdout.finish(),
             stderr: stderr.finish(),
         }))

@@ -9,7 +9,6 @@ mod json;
 mod packed;
 mod read;
 mod retention;
-mod source;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -32,7 +31,7 @@ pub struct Snapshot {
 impl Snapshot {
     /// Reads a file or a pipe, which may be gzipped.
     pub fn open(path: &Path) -> Result<Self> {
-        source::open(path)
+        crate::source::open(path)
             .and_then(read::snapshot)
             .with_context(|| format!("cannot read {}", path.display()))
     }

@@ -1,6 +1,8 @@
 //! Watches the heap during `mainline`, to see when the dropped list's memory comes back and what
 //! is left afterwards.
 
+use std::time::Instant;
+
 use serde::{Deserialize, Serialize};
 use sump::Heap;
 use sump_workloads::mainline::{self, Step};
@@ -23,6 +25,8 @@ pub enum Reclaimed {
 /// What one run showed. The heap's shape is as of the end of the final `collect`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Answers {
+    /// Since the heap was made.
+    pub dropped_at_seconds: Option<f64>,
     pub reclaimed: Reclaimed,
     /// The bytes allocated between the drop and the memory's return during allocation.
     pub reclaimed_after_bytes: Option<u64>,
@@ -34,15 +38,20 @@ pub struct Answers {
     pub rss_returned_bytes: Option<u64>,
 }
 
-/// Runs the workload, and returns its checksum and the answers.
+/// Runs the workload on a new heap, and returns its checksum and the answers.
 pub fn run(heap: &mut Heap) -> (u64, Answers) {
+    let (started, mut dropped_at_seconds) = (Instant::now(), None);
     let mut with_list = heap.stats();
     let mut batches = 0;
     let mut came_back = None;
     let checksum = mainline::run_observed(heap, |step, heap| {
         let moment = match step {
             Step::Pushed => return,
-            Step::Summed => return with_list = heap.stats(),
+            Step::Summed => {
+                // The next call is the drop.
+                dropped_at_seconds = Some(started.elapsed().as_secs_f64());
+                return with_list = heap.stats();
+            }
             Step::Dropped => Reclaimed::AtDrop,
             Step::Churned => Reclaimed::DuringAllocation,
             Step::Collected => Reclaimed::AtCollect,
@@ -61,6 +70,7 @@ pub fn run(heap: &mut Heap) -> (u64, Answers) {
     let stats = heap.stats();
     let rss_bytes = memory::resident();
     let answers = Answers {
+        dropped_at_seconds,
         reclaimed,
         reclaimed_after_bytes: (reclaimed == Reclaimed::DuringAllocation).then_some(allocated),
         live_bytes: stats.live_bytes as u64,

@@ -14,7 +14,7 @@ use crate::terminal::Progress;
 
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
-/// Snapshots shrink about tenfold under gzip, and bombs about a thousandfold.
+/// Snapshots and logs shrink about tenfold under gzip, and bombs about a thousandfold.
 const GREATEST_EXPANSION: u64 = 200;
 /// Output that is allowed whatever its ratio, since a short stretch may be very regular.
 const FREE_EXPANSION: u64 = 32 * MIB;

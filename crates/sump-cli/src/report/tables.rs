@@ -1,44 +1,44 @@
-//! A report as text for people.
+//! A result as text for people.
 
 use std::iter;
 
-use sump::Properties;
+use sump::{Collector, Properties};
 
-use super::figures::Figures;
-use super::report::{Report, Row};
-use super::subject::Subject;
 use crate::quantity::{mebibytes, percent};
+use crate::saved::{Row, Summary};
 use crate::terminal::Align::{Left, Right};
 use crate::terminal::{Table, printable};
 use crate::workload::mainline::{Answers, Reclaimed};
 
 const UNKNOWN: &str = "-";
 
-type Column = (&'static str, fn(&Row, &Figures) -> String);
+type Column = (&'static str, fn(&Row) -> Option<String>);
 
-const COLUMNS: [Column; 9] = [
-    ("time", |_, figures| seconds(figures.seconds)),
-    ("spread", |row, _| row.spread.map_or(UNKNOWN.into(), percent)),
-    ("background", |_, figures| seconds(figures.background_cpu_seconds)),
-    ("GC CPU", |_, figures| percent(figures.collector_cpu_share)),
-    ("longest pause", |_, figures| milliseconds(figures.max_pause_ms)),
-    ("p99 pause", |_, figures| milliseconds(figures.p99_pause_ms)),
-    ("p99.9 pause", |_, figures| milliseconds(figures.p999_pause_ms)),
-    ("MMU 10 ms", |_, figures| figures.mmu.over(10).map_or(UNKNOWN.into(), percent)),
-    ("peak RSS", |_, figures| mebibytes(figures.peak_rss_bytes)),
+const COLUMNS: [Column; 11] = [
+    ("time", |row| row.figures.seconds.map(seconds)),
+    ("spread", |row| row.spread.map(percent)),
+    ("background", |row| row.background_cpu_seconds.map(seconds)),
+    ("GC CPU", |row| row.collector_cpu_share.map(percent)),
+    ("longest pause", |row| row.figures.max_pause_ms.map(milliseconds)),
+    ("longest batch", |row| row.max_batch_ms.map(milliseconds)),
+    ("p99 pause", |row| row.p99_pause_ms.map(milliseconds)),
+    ("p99.9 pause", |row| row.p999_pause_ms.map(milliseconds)),
+    ("MMU 10 ms", |row| row.mmu.as_ref()?.get("10").copied().map(percent)),
+    ("peak RSS", |row| row.figures.peak_rss_bytes.map(size)),
+    ("start-up", |row| row.startup_ms.map(milliseconds)),
 ];
-const COLLECT: Column = ("collect()", |_, figures| milliseconds(figures.collect_ms));
-const CHECKSUM: Column =
-    ("checksum", |row, _| row.checksum.map_or(UNKNOWN.into(), |checksum| checksum.to_string()));
+const COLLECT: Column = ("collect()", |row| row.collect_ms.map(milliseconds));
+const CHECKSUM: Column = ("checksum", |row| row.checksum.as_ref().map(ToString::to_string));
 
-pub fn render(subject: &Subject, report: &Report) -> String {
-    let method = match report.runs {
-        1 => "1 run on each collector".to_owned(),
-        runs => format!("medians of {runs} runs on each collector"),
+pub fn render(report: &Summary) -> String {
+    let method = match (&report.log, report.runs) {
+        (Some(_), _) => ": a log".to_owned(),
+        (None, None) => String::new(),
+        (None, Some(1)) => ": 1 run on each collector".to_owned(),
+        (None, Some(runs)) => format!(": medians of {runs} runs on each collector"),
     };
-    let title = format!("{}: {method}\n", printable(&subject.to_string()));
-    let verdict = match (report.checksums_equal, report.results.iter().find_map(|row| row.checksum))
-    {
+    let title = format!("{}{method}\n", printable(&report.subject()));
+    let verdict = match (report.checksums_equal, report.results.iter().find_map(CHECKSUM.1)) {
         (Some(true), Some(checksum)) => Some(format!("Every checksum is {checksum}.\n")),
         _ => None,
     };
@@ -46,21 +46,22 @@ pub fn render(subject: &Subject, report: &Report) -> String {
     sections.into_iter().flatten().collect::<Vec<_>>().join("\n")
 }
 
-fn figures(report: &Report) -> String {
-    let collects = report.results.iter().flat_map(|row| row.figures).any(|f| f.collect_ms > 0.0);
+fn figures(report: &Summary) -> String {
+    let collects = report.results.iter().any(|row| row.collect_ms > Some(0.0));
     let mut columns = COLUMNS.to_vec();
     columns.extend(collects.then_some(COLLECT));
     columns.extend((report.checksums_equal == Some(false)).then_some(CHECKSUM));
+    columns.retain(|(_, cell)| report.results.iter().any(|row| cell(row).is_some()));
 
     let titles = columns.iter().map(|&(title, _)| (title, Right));
     let mut table = Table::new(iter::once(("collector", Left)).chain(titles));
     for row in &report.results {
-        let mut cells = vec![row.collector.to_owned()];
+        let mut cells = vec![printable(&row.collector)];
         let mut remarks = Vec::from_iter(row.message.clone());
-        if let Some(figures) = &row.figures {
-            cells.extend(columns.iter().map(|(_, cell)| cell(row, figures)));
-            if row.runs.len() < report.runs as usize {
-                remarks.push(format!("{} of {} runs", row.runs.len(), report.runs));
+        if row.is_measured() {
+            cells.extend(columns.iter().map(|(_, cell)| cell(row).unwrap_or(UNKNOWN.into())));
+            if let Some(runs) = report.runs.filter(|&runs| (1..runs).contains(&row.runs.len())) {
+                remarks.push(format!("{} of {runs} runs", row.runs.len()));
             }
         }
         table.row(cells, &remarks.join("; "));
@@ -69,10 +70,10 @@ fn figures(report: &Report) -> String {
 }
 
 /// A note for each way in which some collectors' figures could mislead.
-fn caveats(report: &Report) -> Option<String> {
+fn caveats(report: &Summary) -> Option<String> {
     let note = |applies: fn(Properties) -> bool, text: &str| {
-        let rows = report.results.iter().filter(|row| applies(row.properties));
-        let names = Vec::from_iter(rows.map(|row| row.collector));
+        let ours = report.results.iter().filter_map(|row| row.collector.parse::<Collector>().ok());
+        let names = Vec::from_iter(ours.filter(|it| applies(it.properties())).map(Collector::name));
         (!names.is_empty()).then(|| format!("Under {}, {text}.\n", names.join(" and ")))
     };
     let notes = [
@@ -84,7 +85,7 @@ fn caveats(report: &Report) -> Option<String> {
 }
 
 /// The two answers of `mainline` that the figures do not already give.
-fn answers(report: &Report) -> Option<String> {
+fn answers(report: &Summary) -> Option<String> {
     let mut table = Table::new([
         ("collector", Left),
         ("the dropped list came back", Left),
@@ -97,7 +98,7 @@ fn answers(report: &Report) -> Option<String> {
     for row in &report.results {
         let Some(answers) = &row.mainline else { continue };
         let cells = [
-            row.collector.to_owned(),
+            printable(&row.collector),
             moment(answers),
             mebibytes(answers.committed_bytes),
             percent(answers.fragmentation),
@@ -122,10 +123,14 @@ fn moment(answers: &Answers) -> String {
     }
 }
 
-fn seconds(seconds: f64) -> String {
+pub fn seconds(seconds: f64) -> String {
     format!("{seconds:.3} s")
 }
 
-fn milliseconds(ms: f64) -> String {
+pub fn milliseconds(ms: f64) -> String {
     format!("{ms:.3} ms")
+}
+
+pub fn size(bytes: f64) -> String {
+    mebibytes(bytes as u64)
 }

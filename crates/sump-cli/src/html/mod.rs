@@ -19,7 +19,18 @@ const MODULES: &[&str] = &[
     include_str!("script/dom.js"),
     include_str!("script/format.js"),
     include_str!("script/result.js"),
+    include_str!("script/ranking.js"),
+    include_str!("script/chart.js"),
+    include_str!("script/labels.js"),
     include_str!("script/table.js"),
+    include_str!("script/verdict.js"),
+    include_str!("script/trade.js"),
+    include_str!("script/mainline.js"),
+    include_str!("script/timeline.js"),
+    include_str!("script/curves.js"),
+    include_str!("script/occupancy.js"),
+    include_str!("script/collectors.js"),
+    include_str!("script/method.js"),
     include_str!("script/main.js"),
 ];
 

@@ -20,7 +20,7 @@ type Figures = Sparse<{
 }>;
 
 type Timeline = { seconds: number[] } & Sparse<
-  Record<"committed_bytes" | "live_bytes" | "rss_bytes", (number | null)[]>
+  Record<"committed_bytes" | "live_bytes" | "rss_bytes", number[]>
 >;
 
 type Pauses = { count: number; at_seconds: number[]; ms: number[]; event?: string[] };
@@ -63,11 +63,19 @@ type Result = { results: Row[] } & Sparse<{
   timeout_seconds: number;
   memory_limit_bytes: number;
   checksums_equal: boolean;
+  log: string;
+  command: string[];
+  date: string;
+  machine: Sparse<{ os: string; arch: string; cpu: string; cores: number; memory_bytes: number }>;
 }>;
 
 /** A figure by which rows are compared. */
 type Measure = {
   name: string;
-  of: (figures: Row | Figures) => number | null | undefined;
+  of(figures: Figures): number | null | undefined;
   format: (value: number) => string;
 };
+
+// The vendored builds define these.
+declare const Plot: typeof import("@observablehq/plot");
+declare const d3: typeof import("d3");

@@ -12,7 +12,7 @@ import { BATCH, MEMORY, STARTUP, TIME, hasFailed, having, shown, stallMeasure } 
  */
 
 /** @type {Measure} */
-const SPREAD = { name: "spread", of: (row) => ("spread" in row ? row.spread : null), format: percent };
+const SPREAD = { name: "spread", of: (/** @type {Row} */ row) => row.spread, format: percent };
 /** @type {Measure} */
 export const GC_CPU = { name: "GC CPU", of: (row) => row.collector_cpu_share, format: percent };
 /** @type {Measure[]} */

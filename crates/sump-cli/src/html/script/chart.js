@@ -58,7 +58,9 @@ export function logTicks([low, high], most) {
   );
   const decades = series[series.length - 1];
   const stride = Math.ceil(decades.length / most);
-  return series.find((ticks) => ticks.length <= most) ?? decades.filter((_, at) => at % stride === 0);
+  return (
+    series.find((ticks) => ticks.length <= most) ?? decades.filter((_, at) => at % stride === 0)
+  );
 }
 
 /**

@@ -25,7 +25,9 @@ export function collectorsSection({ results }) {
     "collectors",
     several ? "Each collector" : "The run",
     several &&
-      note("Pauses share one log scale. Time and memory have their own. Grey curves are the others’."),
+      note(
+        "Pauses share one log scale. Time and memory have their own. Grey curves are the others’.",
+      ),
     panels,
   );
 }

@@ -4,7 +4,13 @@ import { milliseconds, percent } from "./format.js";
 
 /** @typedef {[number, number][]} Curve */
 
-const CURVE_FRAME = { height: 165, marginLeft: 48, marginRight: 18, marginTop: 10, marginBottom: 34 };
+const CURVE_FRAME = {
+  height: 165,
+  marginLeft: 48,
+  marginRight: 18,
+  marginTop: 10,
+  marginBottom: 34,
+};
 const AXIS_BELOW = /** @type {const} */ ({ labelAnchor: "center", labelArrow: "none" });
 
 /**
@@ -96,7 +102,13 @@ function utilisationCurve({ mmu_curve, mmu }) {
 function curveMarks(ours, all, tooltip) {
   const behind = all.flatMap((curve, index) => curve.map(([x, y]) => ({ x, y, index })));
   return [
-    Plot.line(behind, { x: (point) => point.x, y: (point) => point.y, z: "index", stroke: "var(--faint)", strokeWidth: 1 }),
+    Plot.line(behind, {
+      x: (point) => point.x,
+      y: (point) => point.y,
+      z: "index",
+      stroke: "var(--faint)",
+      strokeWidth: 1,
+    }),
     Plot.line(ours, { stroke: "var(--accent)", strokeWidth: 2.25 }),
     Plot.tip(ours, Plot.pointerX({ ...TIP, x: ([x]) => x, y: ([, y]) => y, title: tooltip })),
   ];

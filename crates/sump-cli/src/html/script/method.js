@@ -50,7 +50,10 @@ export function methodSection(result) {
       ["Versions", versions],
       ["Date", result.date],
       ["Limits on a run", limits],
-      ["Checksums", result.checksums_equal != null && (result.checksums_equal ? "equal" : "differ")],
+      [
+        "Checksums",
+        result.checksums_equal != null && (result.checksums_equal ? "equal" : "differ"),
+      ],
     ]),
     note(log ? METHOD.log : METHOD.runs),
     note(stallMeasure(results) === BATCH ? METHOD.batches : METHOD.pauses),

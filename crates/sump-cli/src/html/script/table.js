@@ -55,7 +55,11 @@ export function figuresSection({ results: rows, checksums_equal }) {
 export function measureColumns(rows, measures) {
   return measures
     .filter((measure) => having(rows, measure).length > 0)
-    .map((measure) => ({ name: measure.name, key: measure.of, cell: (row) => shown(row, measure) }));
+    .map((measure) => ({
+      name: measure.name,
+      key: measure.of,
+      cell: (row) => shown(row, measure),
+    }));
 }
 
 /**

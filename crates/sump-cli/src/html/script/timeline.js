@@ -113,7 +113,9 @@ function drawPauses(pauses, domain, end, clock, dropRule) {
   }));
   // The longest pause of each column of pixels hides the others there.
   const columns = d3.group(all, ({ time }) => Math.round((time / end) * (clock.width ?? 0) * 0.5));
-  const visible = [...columns.values()].flatMap((column) => d3.greatest(column, ({ ms }) => ms) ?? []);
+  const visible = [...columns.values()].flatMap(
+    (column) => d3.greatest(column, ({ ms }) => ms) ?? [],
+  );
   const longest = [d3.greatest(all, ({ ms }) => ms)];
   /** @typedef {(typeof all)[number]} Pause */
   const top = { x: "time", y: (/** @type {Pause} */ { ms }) => Math.max(ms, domain[0]) };

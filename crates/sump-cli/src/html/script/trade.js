@@ -96,7 +96,9 @@ function drawTrade(rows, front, stall, width) {
     r: { type: "identity" },
     marks: [
       Plot.line(stairs, { ...at, stroke: "var(--accent)", strokeDasharray: "5 4" }),
-      leaders.map((leader) => Plot.line(leader, { ...at, stroke: "var(--muted)", strokeWidth: 0.75 })),
+      leaders.map((leader) =>
+        Plot.line(leader, { ...at, stroke: "var(--muted)", strokeWidth: 0.75 }),
+      ),
       Plot.dot(
         dots.filter((dot) => !isYardstick(dot.row)),
         {
@@ -169,7 +171,13 @@ function throughputAxis(shares) {
   const common = { tickFormat: percent, tickSize: 0, grid: true, labelArrow: false };
   if (greatest / least < 12) return { ...common, label, domain: [0, greatest * 1.1], ticks: 5 };
   const domain = [least / 1.3, greatest * 1.35];
-  return { ...common, label: `${label}, log scale`, type: "log", domain, ticks: logTicks(domain, 9) };
+  return {
+    ...common,
+    label: `${label}, log scale`,
+    type: "log",
+    domain,
+    ticks: logTicks(domain, 9),
+  };
 }
 
 /**
@@ -224,7 +232,10 @@ function drawLabels(labels, places) {
     .attr("paint-order", "stroke");
   for (const [index, { name, aside, weight }] of labels.entries()) {
     const { left, bottom } = places[index].box;
-    const text = group.append("text").attr("x", left).attr("y", bottom - 3.5);
+    const text = group
+      .append("text")
+      .attr("x", left)
+      .attr("y", bottom - 3.5);
     text.append("tspan").attr("font-weight", weight).text(name);
     text.append("tspan").attr("fill", "var(--muted)").text(aside);
   }

@@ -115,7 +115,9 @@ function margin(best, others, measure) {
   const gap = ours > 0 && theirs > ours ? `, ${excess(theirs, ours)}` : "";
   const runnerUp = `Next is ${next.collector} (${shown(next, measure)}${gap}).`;
   const known = withinNoise(best, next, measure) !== null;
-  return known ? `Ahead beyond the noise. ${runnerUp}` : `${runnerUp} With one run, the noise is unknown.`;
+  return known
+    ? `Ahead beyond the noise. ${runnerUp}`
+    : `${runnerUp} With one run, the noise is unknown.`;
 }
 
 /**

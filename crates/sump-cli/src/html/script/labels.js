@@ -63,7 +63,7 @@ function candidates(dot, dots, bounds, traced) {
 
     let cost = gap + COST.diagonal * Math.abs(dy) - dx;
     if (!encloses(bounds, box)) cost += 10 * COST.hidden;
-    if (traced.some((point) => distance(point, box) === 0)) cost += COST.ambiguous;
+    if (traced.some((point) => distance(point, box) < 3)) cost += COST.ambiguous;
     for (const other of neighbours) {
       const clearance = distance(other, box) - other.radius;
       if (clearance < 1) cost += COST.hidden;

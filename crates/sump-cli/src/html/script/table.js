@@ -12,7 +12,7 @@ import { BATCH, MEMORY, STARTUP, TIME, hasFailed, having, shown, stallMeasure } 
  */
 
 /** @type {Measure} */
-const SPREAD = { name: "spread", of: (/** @type {Row} */ row) => row.spread, format: percent };
+const SPREAD = { name: "time spread", of: (/** @type {Row} */ row) => row.spread, format: percent };
 /** @type {Measure} */
 export const GC_CPU = { name: "GC CPU", of: (row) => row.collector_cpu_share, format: percent };
 /** @type {Measure[]} */
@@ -28,7 +28,7 @@ const PAUSE_DETAIL = [
 export function figuresSection({ results: rows, checksums_equal }) {
   if (rows.length === 0) return null;
   const stall = stallMeasure(rows);
-  const measures = [TIME, SPREAD, stall, MEMORY, STARTUP, ...(stall === BATCH ? [] : PAUSE_DETAIL)];
+  const measures = [TIME, stall, MEMORY, STARTUP, SPREAD, ...(stall === BATCH ? [] : PAUSE_DETAIL)];
   const columns = measureColumns(rows, measures);
   if (checksums_equal === false) {
     const key = (/** @type {Row} */ row) => row.checksum?.toString();

@@ -7,7 +7,7 @@ import { paretoFront, ranked } from "./ranking.js";
 import { MEMORY, TIME, figure, having, isYardstick, shown, stallMeasure } from "./result.js";
 
 const LABEL = { size: 12, height: 15, longestName: 24 };
-const MARGINS = { marginLeft: 42, marginRight: 8, marginTop: 30, marginBottom: 44 };
+const MARGINS = { marginLeft: 42, marginRight: 8, marginTop: 30, marginBottom: 40 };
 /** Below this width, labels leave the memory to the tooltip and the table. */
 const ROOMY = 560;
 
@@ -33,7 +33,7 @@ export function tradeSection({ results, log }) {
       legend([
         ["front", `Pareto front: no other is as good in ${sized ? "all three" : "both"}`],
         ["beaten", "beaten by another"],
-        ["stairs", "the most throughput within a limit on the " + stall.name],
+        ["stairs", "the most throughput within each budget"],
         choices.length < rows.length && ["yardstick", "frees nothing"],
       ]),
     ),
@@ -105,7 +105,6 @@ function drawTrade(rows, front, stall, width) {
           ...at,
           r: "radius",
           fill: (dot) => (dot.onFront ? "var(--accent)" : "transparent"),
-          fillOpacity: 0.85,
           stroke: (dot) => (dot.onFront ? "var(--card)" : "var(--muted)"),
         },
       ),
@@ -134,10 +133,10 @@ const inPixels = (value) => ({ value, scale: null });
 function stallAxis(rows, stall, width) {
   const values = rows.map((row) => figure(row, stall));
   const [least = 1, greatest = 1] = d3.extent(values.filter((value) => value > 0));
-  const padding = Math.max((greatest / least) ** 0.08, 1.3);
+  const padding = Math.max((greatest / least) ** 0.08, 1.2);
   const domain = [least / padding, greatest * padding];
   const ticks = logTicks(domain, width / 75);
-  const zero = domain[0] / padding ** 1.25;
+  const zero = domain[0] / (domain[1] / domain[0]) ** (60 / width);
   if (values.includes(0)) {
     ticks.unshift(zero);
     domain[0] = zero / Math.sqrt(padding);
@@ -149,7 +148,7 @@ function stallAxis(rows, stall, width) {
       type: "log",
       domain,
       ticks,
-      tickFormat: (ms) => (ms === zero ? "0" : milliseconds(ms)),
+      tickFormat: (ms) => (ms === zero ? "no pause" : milliseconds(ms)),
       tickSize: 0,
       tickPadding: 8,
       grid: true,

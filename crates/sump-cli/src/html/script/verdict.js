@@ -94,7 +94,7 @@ function award(title, [best, ...others], measure) {
     { class: "award" },
     element("h2", {}, title),
     element("p", { class: "winner" }, best.collector),
-    element("p", {}, element("b", {}, shown(best, measure)), ` ${measure.name}`),
+    element("p", {}, `${measure.name}: `, element("b", {}, shown(best, measure))),
     others.length > 0 && note(margin(best, others, measure)),
   );
 }

@@ -28,6 +28,14 @@ pub fn mebibytes(bytes: u64) -> String {
     format!("{:.1} MiB", bytes as f64 / MIB as f64)
 }
 
+pub fn seconds(seconds: f64) -> String {
+    format!("{seconds:.3} s")
+}
+
+pub fn milliseconds(ms: f64) -> String {
+    format!("{ms:.3} ms")
+}
+
 pub fn percent(fraction: f64) -> String {
     format!("{:.1}%", fraction * 100.0)
 }

@@ -55,6 +55,11 @@ pub fn note(message: impl Display) {
     to_stderr(&format!("note: {}\n", printable(&message.to_string())));
 }
 
+/// Starts a line that the user will finish.
+pub fn prompt(text: &str) {
+    to_stderr(text);
+}
+
 fn to_stderr(text: &str) {
     // There is nowhere left to report a failure of this write.
     let _ = io::stderr().write_all(text.as_bytes());

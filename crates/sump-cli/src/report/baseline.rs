@@ -9,7 +9,8 @@ use std::process::ExitCode;
 use anyhow::{Result, ensure};
 use bytesize::MIB;
 
-use super::tables::{milliseconds, seconds, size};
+use super::tables::size;
+use crate::quantity::{milliseconds, seconds};
 use crate::saved::{self, Figures, Origin, Row, Summary};
 use crate::terminal::Align::{Left, Right};
 use crate::terminal::{self, Table, printable};

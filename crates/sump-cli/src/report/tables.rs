@@ -4,7 +4,7 @@ use std::iter;
 
 use sump::{Collector, Properties};
 
-use crate::quantity::{mebibytes, percent};
+use crate::quantity::{mebibytes, milliseconds, percent, seconds};
 use crate::saved::{Row, Summary};
 use crate::terminal::Align::{Left, Right};
 use crate::terminal::{Table, printable};
@@ -121,14 +121,6 @@ fn moment(answers: &Answers) -> String {
         Some(bytes) => format!("{moment} ({})", mebibytes(bytes)),
         None => moment.to_owned(),
     }
-}
-
-pub fn seconds(seconds: f64) -> String {
-    format!("{seconds:.3} s")
-}
-
-pub fn milliseconds(ms: f64) -> String {
-    format!("{ms:.3} ms")
 }
 
 pub fn size(bytes: f64) -> String {

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use clap::ValueEnum;
 
 use super::Options;
@@ -19,6 +19,8 @@ const ENDINGS: [(&str, Workload); 6] = [
     (".heapsnapshot", Workload::Replay),
     (".heapsnapshot.gz", Workload::Replay),
 ];
+const HINT: &str =
+    "put `dom`, `lox` or `replay` before a file of theirs, and `--` before a program";
 
 pub enum Source<'a> {
     AnswersAlone,
@@ -51,13 +53,11 @@ impl<'a> Source<'a> {
         let lowercase = name.to_ascii_lowercase();
         match ENDINGS.iter().find(|(ending, _)| lowercase.ends_with(ending)) {
             Some(&(_, workload)) => Self::workload(workload, Some(subject)),
-            None => saved::open(subject)
-                .and_then(|result| Evidence::of(&result))
-                .map(Self::Saved)
-                .context(
-                    "expected a saved result (put `dom`, `lox` or `replay` before another kind of \
-                 file, and `--` before a program)",
-                ),
+            None => {
+                let result = saved::open(subject).map_err(|error| anyhow!("{error:#} ({HINT})"))?;
+                let evidence = Evidence::of(&result);
+                evidence.map(Self::Saved).with_context(|| format!("cannot use {name}"))
+            }
         }
     }
 

@@ -21,6 +21,8 @@ use crate::utilisation::Stops;
 
 /// The version of the format that this reader understands.
 const VERSION: u64 = 1;
+/// Once this much is allocated, `generational` logs an event at the next safepoint.
+const LARGEST_NURSERY: u64 = 32 << 20;
 /// The collector of a heap that has no `start` line: the log was rotated, or the process forked.
 pub const UNKNOWN: &str = "unknown";
 
@@ -66,7 +68,10 @@ impl HeapRecord {
         if totals.mutate_calls > 0 {
             let calls = totals.mutate_calls.saturating_sub(self.totals.mutate_calls);
             let bytes = totals.allocated_bytes.saturating_sub(self.totals.allocated_bytes);
-            self.max_call_bytes = self.max_call_bytes.max(bytes / calls.max(1));
+            // Many short calls hide a long one from the mean, but they cannot overfill a nursery.
+            let has_nursery = self.collector == sump::Collector::Generational.name();
+            let overflow = if has_nursery { bytes.saturating_sub(LARGEST_NURSERY) } else { 0 };
+            self.max_call_bytes = self.max_call_bytes.max(bytes / calls.max(1)).max(overflow);
         }
         self.totals = totals;
         if line.pause().is_some() {

@@ -32,6 +32,12 @@ fn a_call_too_long_for_a_safepoint_is_pointed_out() {
 }
 
 #[test]
+fn short_calls_neither_hide_a_long_one_nor_add_up_to_one() {
+    let programs = ["long_call_after_short_ones", "grows_in_short_calls"];
+    assert_tells_apart("long-mutate", "generational", programs);
+}
+
+#[test]
 fn cycles_that_leak_under_refcount_are_pointed_out() {
     assert_tells_apart("cycles", "refcount,hybrid", ["rings", "chains"]);
 }
@@ -46,7 +52,7 @@ mod programs {
     use std::hint::black_box;
 
     use rustix::time::{ClockId, clock_gettime};
-    use sump::{Gc, Heap, Member, Mutator, Trace};
+    use sump::{Gc, Heap, Member, Mutator, Root, Trace};
 
     /// Takes about 1 KiB.
     #[derive(Trace)]
@@ -86,7 +92,7 @@ mod programs {
     #[ignore = "a program to measure"]
     fn keeps_recent_frames() {
         let mut heap = Heap::new();
-        let mut recent = VecDeque::<sump::Root<Link<'static>>>::new();
+        let mut recent = VecDeque::<Root<Link<'static>>>::new();
         for _ in 0..600 {
             recent.push_front(heap.mutate(|m| m.root(chain(m, 256)[0])));
             recent.truncate(64);
@@ -97,6 +103,22 @@ mod programs {
     #[ignore = "a program to measure"]
     fn one_long_call() {
         repeat(1, |m| (0..64_000).for_each(|_| _ = chain(m, 1)));
+    }
+
+    #[test]
+    #[ignore = "a program to measure"]
+    fn long_call_after_short_ones() {
+        let mut heap = Heap::new();
+        (0..100).for_each(|_| heap.mutate(|m| _ = chain(m, 1)));
+        heap.mutate(|m| (0..80_000).for_each(|_| _ = chain(m, 1)));
+    }
+
+    #[test]
+    #[ignore = "a program to measure"]
+    fn grows_in_short_calls() {
+        let mut heap = Heap::new();
+        let grow = |_| -> Root<Link<'static>> { heap.mutate(|m| m.root(chain(m, 100)[0])) };
+        black_box(Vec::from_iter((0..1000).map(grow)));
     }
 
     #[test]

@@ -114,5 +114,5 @@ fn a_file_names_its_workload_by_its_ending() {
 fn a_file_of_no_known_kind_gets_a_hint() {
     let directory = directory_with("notes.txt", "hello\n");
     let ran = sump("advise notes.txt").current_dir(&directory).exits(1);
-    assert_mentions(&ran.stderr, &["saved result", "`--` before a program"]);
+    assert_mentions(&ran.stderr, &["neither a result", "`--` before a program"]);
 }

@@ -19,9 +19,9 @@ const AXIS_BELOW = /** @type {const} */ ({ labelAnchor: "center", labelArrow: "n
  * @param {number[]} pauseDomain
  */
 export function percentileFigure(row, rows, pauseDomain) {
-  const ours = row.pause_percentiles_ms;
-  if (!ours?.length) return null;
-  const curves = rows.map((other) => other.pause_percentiles_ms ?? []);
+  const ours = slowerHalf(row);
+  if (ours.length === 0) return null;
+  const curves = rows.map(slowerHalf);
   const ranks = d3.sort(new Set(curves.flat().map(([rank]) => rank)));
   const rankName = (/** @type {number} */ rank) => (rank === 100 ? "max" : String(rank));
   const draw = (/** @type {number} */ width) =>
@@ -83,6 +83,14 @@ export function utilisationFigure(row, rows) {
     });
   const description = `The minimum mutator utilisation of ${row.collector}`;
   return captioned("Minimum mutator utilisation", chart(description, draw));
+}
+
+/**
+ * The percentiles below the median would only crowd the axis.
+ * @param {Row} row
+ */
+function slowerHalf(row) {
+  return (row.pause_percentiles_ms ?? []).filter(([rank]) => rank >= 50);
 }
 
 /**

@@ -38,7 +38,7 @@ export function occupancyFigure({ collector, occupancy }) {
 function drawBlocks(blocks, width) {
   const fitting = Math.floor(Math.sqrt((width * MAP_HEIGHT) / blocks.length));
   const cell = Math.max(Math.min(fitting, LARGEST_CELL), 2);
-  const side = cell > 3 ? cell - 1 : cell;
+  const side = cell > 4 ? cell - 1 : cell;
   const columns = Math.max(Math.floor(width / cell), 1);
   const paths = SHADES.map(() => d3.path());
   for (const [index, live] of blocks.entries()) {

@@ -71,7 +71,11 @@ function drawMemory(timeline, clock, marks) {
   const { seconds: times, rss_bytes: rss, committed_bytes: heap, live_bytes: live } = timeline;
   const peak = d3.max([rss, heap, live].flatMap((series) => series ?? [])) || 1;
   const unit = byteUnit(peak / 2).size;
-  const ticks = d3.ticks(0, peak / unit, 4).map((tick) => tick * unit);
+  const inUnits = d3
+    .scaleLinear()
+    .domain([0, peak / unit])
+    .nice(5);
+  const ticks = inUnits.ticks(5).map((tick) => tick * unit);
   /** @type {(time: number, index: number) => string} */
   const tooltip = (time, index) =>
     Object.entries({ RSS: rss, heap, "not yet found dead": live })
@@ -82,7 +86,7 @@ function drawMemory(timeline, clock, marks) {
     height: 170,
     marginTop: 18,
     y: {
-      domain: [0, peak * 1.03],
+      domain: [0, inUnits.domain()[1] * unit],
       ticks,
       tickFormat: (size) => (size ? bytes(size) : "0"),
       tickSize: 0,
@@ -111,8 +115,9 @@ function drawPauses(pauses, domain, end, clock, dropRule) {
     time: pauses.at_seconds[index],
     event: pauses.event?.[index] ?? "pause",
   }));
-  // The longest pause of each column of pixels hides the others there.
-  const columns = d3.group(all, ({ time }) => Math.round((time / end) * (clock.width ?? 0) * 0.5));
+  const pixel = end / ((clock.width ?? 0) - SIDES.marginLeft - SIDES.marginRight);
+  // Of pauses too close together to tell apart, the longest hides the others.
+  const columns = d3.group(all, ({ time }) => Math.round(time / pixel / 2));
   const visible = [...columns.values()].flatMap(
     (column) => d3.greatest(column, ({ ms }) => ms) ?? [],
   );
@@ -124,12 +129,12 @@ function drawPauses(pauses, domain, end, clock, dropRule) {
   const late = (longest[0]?.time ?? 0) > end / 2;
   return plot({
     ...clock,
-    height: 112,
+    height: 124,
     marginTop: 16,
     y: {
       type: "log",
       domain,
-      ticks: logTicks(domain, 4),
+      ticks: logTicks(domain, 5),
       tickFormat: milliseconds,
       tickSize: 0,
       grid: true,
@@ -137,7 +142,13 @@ function drawPauses(pauses, domain, end, clock, dropRule) {
     },
     marks: [
       dropRule,
-      Plot.ruleX(visible, { x: top.x, y1: domain[0], y2: top.y, stroke: "var(--pause)" }),
+      Plot.rect(visible, {
+        x1: top.x,
+        x2: ({ time, ms }) => Math.min(time + Math.max(ms / 1e3, pixel), end + pixel),
+        y1: domain[0],
+        y2: top.y,
+        fill: "var(--pause)",
+      }),
       Plot.dot(longest, { ...top, r: 2.5, fill: "var(--pause)" }),
       Plot.text(longest, {
         ...top,

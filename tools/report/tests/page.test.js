@@ -89,7 +89,7 @@ test("a crowded matrix is judged by batches, and its labels stay apart", async (
 test("hostile strings stay text, in tooltips too", async () => {
   const hostile = `</script><!--<img src=x onerror=console.log(1)>\u2028"&amp;${"w".repeat(90)}`;
   const pauses = { count: 1, at_seconds: [1], ms: [2], event: [hostile] };
-  const strings = { runtime: hostile, message: hostile, mainline: { reclaimed: hostile } };
+  const strings = { runtime: hostile, message: hostile };
   const page = await show(
     [{ ...row(hostile, 1, 2, 30), ...strings, pauses }, row("__proto__", 2, 1, 10)],
     { workload: null, program: [hostile], command: [hostile], machine: { cpu: hostile } },

@@ -11,7 +11,10 @@ const PAUSE_FLOOR_MS = 0.001;
 /** @param {Result} result */
 export function collectorsSection({ results }) {
   const rows = results.filter((row) => !hasFailed(row));
-  const pauses = rows.flatMap((row) => row.pauses?.ms ?? []);
+  const pauses = rows.flatMap((row) => [
+    ...(row.pauses?.ms ?? []),
+    ...(row.pause_percentiles_ms ?? []).map(([, ms]) => ms),
+  ]);
   const [least = 1, greatest = 1] = d3.extent(pauses, (ms) => Math.max(ms, PAUSE_FLOOR_MS));
   const pauseDomain = [least / 2, greatest * 1.5];
   const panels = rows.flatMap((row) => panel(row, rows, pauseDomain) ?? []);

@@ -48,7 +48,7 @@ export function mainlineSection({ results }) {
 /** @param {Row} row */
 function reclamation({ mainline }) {
   const { reclaimed, reclaimed_after_bytes: after } = mainline ?? {};
-  if (reclaimed === "during-allocation" && after) return `after ${bytes(after)} more was allocated`;
+  if (reclaimed === "during-allocation" && after) return `after allocating ${bytes(after)}`;
   return RECLAIMED.get(reclaimed ?? "") ?? reclaimed;
 }
 

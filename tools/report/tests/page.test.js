@@ -43,10 +43,26 @@ test("with one run the noise is unknown", async () => {
   assert.match((await texts(page, ".award .note"))[0], /noise is unknown/);
 });
 
+test("an interrupted comparison claims only the runs that it made", async () => {
+  const page = await show([
+    row("a", 1, 1, 10, [1, 1]),
+    row("b", 5, 5, 50, [1, 1]),
+    row("c", 6, 6, 60, [1]),
+  ]);
+  assert.deepEqual(await texts(page, "header .note"), ["3 collectors · median of 1 to 2 runs"]);
+  assert.match((await texts(page, ".award .note"))[0], /noise is unknown/);
+});
+
 test("the Pareto front takes memory into account", async () => {
   const page = await show(FIELD);
   const front = await texts(page, '#trade tspan[font-weight="bold"]');
   assert.deepEqual(front.sort(), ["calm", "lean", "quick"]);
+});
+
+test("every tick of the pause axis has a label, and zero has its own", async () => {
+  const page = await show(FIELD);
+  const ticks = await texts(page, '#trade [aria-label="x-axis tick label"] text');
+  assert.equal(ticks.join(), "no pause,500 µs,1 ms,2 ms,5 ms,10 ms,20 ms,50 ms,100 ms");
 });
 
 test("the keyboard sorts the table by value, with failures last both ways", async () => {

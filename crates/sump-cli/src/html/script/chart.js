@@ -38,7 +38,24 @@ export function drawCharts() {
  * @param {import("@observablehq/plot").PlotOptions} options
  */
 export function plot(options) {
-  return Plot.plot({ style: { fontFamily: CHART_FONT, fontSize: "11px" }, ...options });
+  const { x, y, marks } = options;
+  return Plot.plot({
+    ...options,
+    style: { fontFamily: CHART_FONT, fontSize: "11px" },
+    marks: [
+      x?.type === "log" ? Plot.axisX(everyTickLabelled(x)) : null,
+      y?.type === "log" ? Plot.axisY(everyTickLabelled(y)) : null,
+      marks,
+    ],
+  });
+}
+
+/**
+ * On a logarithmic scale Plot leaves some ticks blank, even chosen ones, unless given their text.
+ * @param {import("@observablehq/plot").ScaleOptions} scale
+ */
+function everyTickLabelled({ ticks, tickFormat, tickSize, tickPadding, labelAnchor }) {
+  return { ticks, text: tickFormat, tickSize, tickPadding, labelAnchor, labelArrow: false };
 }
 
 /** The look of a tooltip. */

@@ -11,7 +11,7 @@ const CURVE_FRAME = {
   marginTop: 10,
   marginBottom: 34,
 };
-const AXIS_BELOW = /** @type {const} */ ({ labelAnchor: "center", labelArrow: "none" });
+const AXIS_BELOW = /** @type {const} */ ({ labelAnchor: "center" });
 
 /**
  * @param {Row} row

@@ -1,7 +1,7 @@
 // Where the figures came from, so that a reader can judge them and measure them again.
 import { definitions, element, note, section } from "./dom.js";
 import { bytes, counted, quoted, seconds } from "./format.js";
-import { BATCH, stallMeasure } from "./result.js";
+import { BATCH, hasFailed, stallMeasure } from "./result.js";
 
 const METHOD = {
   runs:
@@ -33,7 +33,7 @@ export function methodSection(result) {
   ]);
   const versions = joined([
     result.sump_version && `sump ${result.sump_version}`,
-    ...new Set(results.map((row) => row.runtime)),
+    ...new Set(results.map((row) => !hasFailed(row) && row.runtime)),
   ]);
   const limits = joined([
     timeout_seconds && seconds(timeout_seconds),

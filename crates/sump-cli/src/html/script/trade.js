@@ -65,7 +65,7 @@ function drawTrade(rows, front, stall, width) {
       row,
       x: toX?.apply(across.position(row)),
       y: toY?.apply(throughput(row)),
-      radius: isYardstick(row) ? 7 : Math.max(radius(MEMORY.of(row) ?? 0), 3.5),
+      radius: isYardstick(row) ? 7 : Math.max(radius(MEMORY.of(row) ?? 0), 4.5),
       onFront: front.includes(row),
       ...labelOf(row, front.includes(row), width >= ROOMY),
     }));
@@ -154,13 +154,12 @@ function stallAxis(rows, stall, width) {
       grid: true,
       label: `${stall.name}, log scale`,
       labelAnchor: "center",
-      labelArrow: "none",
     },
   };
 }
 
 /**
- * Linear from zero, unless that would crush the slow rows together, as it does beside interpreters.
+ * Linear from zero, unless that would crush a quarter of the rows into the lowest tenth.
  * @param {number[]} shares
  * @returns {import("@observablehq/plot").ScaleOptions}
  */
@@ -168,7 +167,8 @@ function throughputAxis(shares) {
   const [least = 1, greatest = 1] = d3.extent(shares);
   const label = "throughput, as a share of the fastest’s";
   const common = { tickFormat: percent, tickSize: 0, grid: true, labelArrow: false };
-  if (greatest / least < 12) return { ...common, label, domain: [0, greatest * 1.1], ticks: 5 };
+  if ((d3.quantile(shares, 0.25) ?? 1) >= 0.1)
+    return { ...common, label, domain: [0, greatest * 1.1], ticks: 5 };
   const domain = [least / 1.3, greatest * 1.35];
   return {
     ...common,

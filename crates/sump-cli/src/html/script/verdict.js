@@ -1,7 +1,7 @@
 // The top of the page: what ran, who won, and how far that can be trusted.
 import { definitions, element, note } from "./dom.js";
 import { bytes, counted, excess, integer, listed, quoted } from "./format.js";
-import { ranked, withinNoise } from "./ranking.js";
+import { ranked, runRange, withinNoise } from "./ranking.js";
 import {
   MEMORY,
   PAUSE,
@@ -9,6 +9,7 @@ import {
   TIME,
   figure,
   hasFailed,
+  having,
   isYardstick,
   shown,
   stallMeasure,
@@ -23,10 +24,10 @@ export function subjectOf({ workload, file, program, log }) {
 
 /** @param {Result} result */
 export function pageHeader(result) {
-  const { results, runs, log, machine, date } = result;
+  const { results, log, machine, date } = result;
   const facts = [
     counted(results.length, results.some((row) => row.runtime) ? "configuration" : "collector"),
-    log ? "from a log" : runs && (runs > 1 ? `median of ${runs} runs` : "one run"),
+    log ? "from a log" : runCount(results),
     machine?.cores && counted(machine.cores, "core"),
     date?.slice(0, "YYYY-MM-DD".length),
   ];
@@ -37,6 +38,17 @@ export function pageHeader(result) {
     element("h1", {}, subjectOf(result)),
     note(facts.filter(Boolean).join(" · ")),
   );
+}
+
+/**
+ * The runs that were made, which an interruption leaves fewer than were asked for.
+ * @param {Row[]} rows
+ */
+function runCount(rows) {
+  const [fewest, most] = d3.extent(having(rows, TIME), (row) => row.runs?.length);
+  if (!most) return null;
+  if (most === 1) return "one run";
+  return `median of ${fewest === most ? most : `${fewest} to ${most}`} runs`;
 }
 
 /** @param {Result} result */
@@ -76,7 +88,8 @@ function awards(measured, choices) {
   return [
     element("div", { class: "awards" }, cards),
     note(
-      "A collector is within the noise of the winner if its best run matched the winner’s worst. ",
+      choices.some((row) => runRange(row, TIME)) &&
+        "A collector is within the noise of the winner if its best run matched the winner’s worst. ",
       yardstick && "The collector “none” frees nothing, so it is a yardstick and wins no place.",
     ),
   ];
@@ -114,7 +127,7 @@ function margin(best, others, measure) {
   const [ours, theirs] = [figure(best, measure), figure(next, measure)];
   const gap = ours > 0 && theirs > ours ? `, ${excess(theirs, ours)}` : "";
   const runnerUp = `Next is ${next.collector} (${shown(next, measure)}${gap}).`;
-  const known = withinNoise(best, next, measure) !== null;
+  const known = others.every((other) => withinNoise(best, other, measure) !== null);
   return known
     ? `Ahead beyond the noise. ${runnerUp}`
     : `${runnerUp} With one run, the noise is unknown.`;

@@ -1,6 +1,6 @@
 // Copies the charting libraries' published builds and licences into the crate, so that cargo alone
-// can build it. To move to another version: npm install --save-dev --save-exact d3@VERSION, then this.
-import { copyFileSync } from "node:fs";
+// can build it. Run it after changing their versions. With --check, it only compares the copies.
+import { copyFileSync, readFileSync } from "node:fs";
 
 const files = {
   "d3.min.js": "d3/dist/d3.min.js",
@@ -10,8 +10,11 @@ const files = {
 };
 
 for (const [name, source] of Object.entries(files)) {
-  copyFileSync(
-    new URL(`node_modules/${source}`, import.meta.url),
-    new URL(`../../crates/sump-cli/src/html/vendor/${name}`, import.meta.url),
-  );
+  const published = new URL(`node_modules/${source}`, import.meta.url);
+  const copy = new URL(`../../crates/sump-cli/src/html/vendor/${name}`, import.meta.url);
+  if (!process.argv.includes("--check")) {
+    copyFileSync(published, copy);
+  } else if (!readFileSync(published).equals(readFileSync(copy))) {
+    throw new Error(`${name} is not the published file: run node tools/report/vendor.js`);
+  }
 }

@@ -217,6 +217,48 @@ fn the_log_tells_a_heaps_life_in_json_lines() {
 }
 
 #[test]
+fn the_logs_map_of_blocks_adds_up_to_the_heaps_sizes_when_half_the_objects_have_died() {
+    for &collector in Collector::ALL {
+        with_log("map.jsonl", |path| {
+            let mut heap = Heap::builder().collector(collector).build().unwrap();
+            let _kept = heap.mutate(|m| {
+                let roots = (0..50_000).map(|_| m.root::<[u64; 7]>(m.alloc([0u64; 7])));
+                let kept = Vec::from_iter(roots.step_by(2));
+                m.request_collection();
+                kept
+            });
+            drop(heap);
+
+            let lines = read_log(path);
+            let line = lines.iter().find(|line| line["percent_live"].is_array()).unwrap();
+            let map = line["percent_live"].as_array().unwrap();
+            let [block, live, committed] = ["block_bytes", "live_bytes", "committed_bytes"]
+                .map(|key| number(line, key) as f64);
+            // `region` owns only parts of its first few blocks.
+            assert!((1.0..1.1).contains(&(map.len() as f64 * block / committed)), "{line}");
+            let mean = map.iter().map(|it| it.as_f64().unwrap()).sum::<f64>() / map.len() as f64;
+            assert!((mean - 100.0 * live / committed).abs() < 2.0, "{collector}: {line}");
+            if collector == Collector::MarkSweep {
+                assert_eq!(map[map.len() / 2], 50);
+                assert_eq!(number(line, "live_before_bytes"), 2 * number(line, "live_bytes"));
+            }
+        });
+    }
+}
+
+#[test]
+fn events_in_quick_succession_are_all_logged_in_order() {
+    with_log("busy.jsonl", |path| {
+        let mut heap = Heap::builder().collector(Collector::Region).stress(true).build().unwrap();
+        (0..1000).for_each(|number| heap.mutate(|m| _ = m.alloc(number)));
+        drop(heap);
+        let lines = read_log(path);
+        let calls = lines[1..].iter().map(|line| number(line, "mutate_calls"));
+        assert_eq!(Vec::from_iter(calls), Vec::from_iter((1..=1000).chain([1000])));
+    });
+}
+
+#[test]
 fn a_heap_that_is_never_dropped_has_logged_its_work() {
     with_log("forgotten.jsonl", |path| {
         let mut heap = Heap::new();

@@ -78,11 +78,6 @@ impl Charts {
             }),
         }
     }
-
-    /// The greatest RSS on the timeline.
-    pub fn peak_rss_bytes(&self) -> Option<u64> {
-        self.timeline.as_ref()?.rss_bytes.as_ref()?.iter().copied().max()
-    }
 }
 
 /// By nearest rank, over every pause in the log.

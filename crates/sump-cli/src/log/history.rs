@@ -12,6 +12,8 @@ pub struct History {
     /// The zero of the clock, since the Unix epoch.
     pub date_ns: Option<u64>,
     pub end_ns: u64,
+    /// Of the largest process.
+    pub peak_rss_bytes: Option<u64>,
     pub processes: Vec<Timeline>,
     /// The newest process with each id.
     by_pid: HashMap<u32, usize>,
@@ -65,6 +67,7 @@ impl History {
         let end_ns = (heap.origin_ns + i128::from(line.at_ns)).clamp(0, u64::MAX.into()) as u64;
         let start_ns = end_ns.saturating_sub(line.wall_ns);
         self.end_ns = self.end_ns.max(end_ns);
+        self.peak_rss_bytes = self.peak_rss_bytes.max(line.peak_rss_bytes);
 
         let process = &mut self.processes[heap.process];
         let rss = line.rss_bytes.unwrap_or(process.last().sizes.rss);

@@ -53,6 +53,7 @@ pub(super) struct Line {
     pub live_before_bytes: Option<u64>,
     pub committed_before_bytes: Option<u64>,
     pub rss_bytes: Option<u64>,
+    pub peak_rss_bytes: Option<u64>,
     pub block_bytes: Option<u64>,
     pub percent_live: Option<Vec<u8>>,
     #[serde(flatten)]

@@ -222,7 +222,8 @@ mod tests {
     #[test]
     fn an_event_that_continues_a_cut_off_line_is_kept() {
         let log = [start(1, 0), event("minor", 1, 0, 1)[..30].to_owned()].concat()
-            + r#"{"event":"start","pid":2,"heap":0,"version":1,"collector":"none"}"#;
+            + r#"{"event":"start","pid":2,"heap":0,"version":1,"collector":"none"}"#
+            + "\n";
         let log = read(log.as_bytes()).unwrap();
         assert_eq!((log.heaps.len(), log.damage), (2, Some(Damage { first_line: 2, lines: 1 })));
     }

@@ -37,12 +37,11 @@ pub fn result(Log { mut heaps, histories, damage }: Log, path: &Path) -> Result<
 
 fn row(collector: &str, history: History, heaps: &[HeapRecord]) -> Value {
     let seconds = Duration::from_nanos(history.end_ns).as_secs_f64();
-    let charts = Charts::new(history, heaps, None);
     // A log does not have the process's CPU time, and an older one has no RSS.
     let measured = json!({
         "cpu_seconds": null,
         "collector_cpu_share": null,
-        "peak_rss_bytes": charts.peak_rss_bytes(),
+        "peak_rss_bytes": history.peak_rss_bytes,
         "checksum": null,
     });
     let run = merged([json!(Figures::of_run(seconds, Duration::ZERO, 0, heaps)), measured]);
@@ -53,7 +52,7 @@ fn row(collector: &str, history: History, heaps: &[HeapRecord]) -> Value {
         "spread": null,
         "runs": [run],
     });
-    merged([head, run, json!(charts)])
+    merged([head, run, json!(Charts::new(history, heaps, None))])
 }
 
 /// The keys of all these objects, each with its last value.

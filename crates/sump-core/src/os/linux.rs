@@ -119,14 +119,16 @@ pub fn thread_cpu_time() -> Option<Duration> {
     Some(Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
 }
 
-/// The process's resident memory.
-pub(crate) fn resident_bytes() -> Option<usize> {
-    // The second number is the one, so it ends within these bytes.
-    let mut text = [0; 64];
-    let length = File::open("/proc/self/statm").ok()?.read(&mut text).ok()?;
-    let pages: usize = str::from_utf8(&text[..length]).ok()?.split(' ').nth(1)?.parse().ok()?;
-    // SAFETY: the call takes no pointer.
-    pages.checked_mul(unsafe { libc::sysconf(libc::_SC_PAGESIZE) }.try_into().ok()?)
+/// The process's resident memory, now and at its peak.
+pub(crate) fn resident_bytes() -> Option<(usize, usize)> {
+    let mut text = [0; 4096];
+    let length = File::open("/proc/self/status").ok()?.read(&mut text).ok()?;
+    let text = String::from_utf8_lossy(&text[..length]);
+    let field = |name| {
+        let kibibytes = text.split_once(name)?.1.split_once(" kB")?.0;
+        kibibytes.trim().parse::<usize>().ok()?.checked_mul(1024)
+    };
+    field("\nVmRSS:").zip(field("\nVmHWM:"))
 }
 
 fn map_anywhere(bytes: usize) -> Option<NonNull<u8>> {

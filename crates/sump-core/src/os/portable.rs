@@ -54,6 +54,6 @@ pub fn thread_cpu_time() -> Option<Duration> {
 }
 
 /// The standard library cannot tell a process's resident memory.
-pub(crate) fn resident_bytes() -> Option<usize> {
+pub(crate) fn resident_bytes() -> Option<(usize, usize)> {
     None
 }

@@ -9,7 +9,7 @@ use crate::{Run, SUMP, Sandbox, assert_mentions};
 const USAGE: i32 = 2;
 
 #[track_caller]
-fn assert_refused(command: &mut Command, code: i32, phrases: &[&str]) {
+pub fn assert_refused(command: &mut Command, code: i32, phrases: &[&str]) {
     let ran = command.exits(code);
     assert_eq!(ran.stdout, "");
     assert_eq!(ran.stderr.lines().count(), 1, "{ran:#?}");

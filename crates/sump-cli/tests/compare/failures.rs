@@ -119,7 +119,7 @@ fn a_damaged_log_is_a_row_that_names_the_line() {
 fn an_interruption_ends_the_run_and_keeps_the_finished_rows() {
     let sandbox = Sandbox::new();
     let script = format!("start 0; [ $SUMP_COLLECTOR = none ] || exit 0; {LINGER}; wait");
-    let mut command = sandbox.script("--json", &script);
+    let mut command = sandbox.script("--json --html page.html", &script);
     let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     eventually("the second run starts", || sandbox.path("started").exists());
     Command::new("sh").args(["-c", &format!("kill -TERM {}", child.id())]).exits(0);
@@ -127,5 +127,6 @@ fn an_interruption_ends_the_run_and_keeps_the_finished_rows() {
     let ran = Ran::from(child.wait_with_output().unwrap());
     assert_eq!(ran.code, Some(128 + libc::SIGTERM));
     assert_eq!(ran.column("status"), ["ok", "interrupted"]);
+    assert_eq!(sandbox.result_in("page.html"), ran.json());
     assert_nothing_lingers(&sandbox);
 }

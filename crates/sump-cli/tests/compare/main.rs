@@ -1,8 +1,12 @@
 //! Drives the `sump` binary as a user would.
 
 mod bad_input;
+mod baselines;
 mod failures;
+mod logs;
+mod pages;
 mod programs;
+mod saved;
 mod workloads;
 
 use std::fs;
@@ -13,6 +17,10 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 const SUMP: &str = env!("CARGO_BIN_EXE_sump");
+
+/// Files of version 1, which every later version must open. They are never regenerated.
+const RESULT_V1: &str = include_str!("fixtures/result-v1.json");
+const LOG_V1: &str = include_str!("fixtures/log-v1.jsonl");
 
 /// Shell functions with which a script plays a program built on sump. `start HEAP [COLLECTOR]`,
 /// `totals HEAP PAUSE_NS` and `event KIND HEAP END_NS WALL_NS` each write a line of the log.
@@ -52,10 +60,25 @@ impl Sandbox {
         fs::read_to_string(self.path(name)).unwrap_or_default()
     }
 
+    /// The result that a page was made from.
+    fn result_in(&self, page: &str) -> Value {
+        let page = self.read(page);
+        let (_, json) = page.split_once(r#"id="result">"#).expect("the page has a result");
+        serde_json::from_str(json.split_once("</script>").unwrap().0).unwrap()
+    }
+
     /// `sump compare` with `arguments`, which are split at spaces.
     fn compare(&self, arguments: &str) -> Command {
+        self.sump("compare", arguments)
+    }
+
+    fn report(&self, arguments: &str) -> Command {
+        self.sump("report", arguments)
+    }
+
+    fn sump(&self, subcommand: &str, arguments: &str) -> Command {
         let mut command = Command::new(SUMP);
-        command.arg("compare").args(arguments.split(' ').filter(|word| !word.is_empty()));
+        command.arg(subcommand).args(arguments.split(' ').filter(|word| !word.is_empty()));
         command.current_dir(&self.0).env("SUMP", SUMP).stdin(Stdio::null());
         command.env_remove("SUMP_COLLECTOR").env_remove("SUMP_STRESS").env_remove("SUMP_LOG");
         command

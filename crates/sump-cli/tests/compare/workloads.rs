@@ -29,6 +29,16 @@ fn the_default_is_mainline_on_every_collector() {
         assert_eq!(row["mainline"]["live_bytes"] == 0, frees, "{row}");
         assert!(!frees || row["max_pause_ms"].as_f64().unwrap() > 0.0, "{row}");
         assert_eq!(row["mmu"]["10"].as_f64().unwrap() < 1.0, frees, "{row}");
+
+        let series = |chart: &str, key: &str| -> Vec<f64> {
+            serde_json::from_value(row[chart][key].clone()).expect(key)
+        };
+        let peak = |key| series("timeline", key).into_iter().fold(0.0, f64::max);
+        assert!(peak("live_bytes") > 16e6 && peak("committed_bytes") > 16e6, "{collector}");
+        assert!(!cfg!(target_os = "linux") || peak("rss_bytes") > 0.0, "{collector}");
+        assert!(row["mainline"]["dropped_at_seconds"].as_f64().unwrap() < peak("seconds"));
+        assert_eq!(series("pauses", "ms").is_empty(), !frees, "{collector}");
+        assert!(series("occupancy", "percent_live").contains(&100.0), "{collector}");
     }
 }
 

@@ -9,6 +9,7 @@ mod counting;
 mod node;
 mod pauses;
 mod profiles;
+mod reports;
 mod runtimes;
 mod scale;
 mod startup;
@@ -44,6 +45,7 @@ const TOPICS: &[Topic] = &[
     ("Heap snapshots", profiles::all),
     ("Node add-ons", node::all),
     ("In place of libgc", boehm::all),
+    ("Logs and reports", reports::all),
 ];
 
 pub fn all(catalogue: &Catalogue) -> Vec<Target> {

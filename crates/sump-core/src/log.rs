@@ -14,7 +14,7 @@ use crate::space::Occupancy;
 
 const VERSION: u32 = 1;
 /// Asking the system for resident memory costs more than all the rest of a line.
-const RSS_INTERVAL: Duration = Duration::from_millis(20);
+const RSS_INTERVAL: Duration = Duration::from_millis(100);
 /// Enough for a line that has no map.
 const LINE_BYTES: usize = 640;
 /// The most that a pipe takes in one piece.
@@ -78,8 +78,9 @@ impl EventLog {
     }
 
     fn begin(&self, event: &str) -> Line {
-        /// The interval in which any heap of this process last gave its resident memory.
-        static SAMPLED: AtomicU64 = AtomicU64::new(0);
+        /// The interval in which any heap of this process last gave its resident memory. A heap's
+        /// end is counted apart, so that a short run still gives its peak.
+        static SAMPLED: [AtomicU64; 2] = [const { AtomicU64::new(0) }; 2];
 
         let (age, pid, (owner, waiting)) = (self.age(), std::process::id(), self.waiting.take());
         // After a fork, the parent writes the lines that were waiting.
@@ -90,7 +91,7 @@ impl EventLog {
         line.number("heap", self.heap.into());
         line.number("at_ns", age.as_nanos());
         let interval = (self.date + age).as_millis() as u64 / RSS_INTERVAL.as_millis() as u64;
-        if SAMPLED.swap(interval, Relaxed) != interval
+        if SAMPLED[usize::from(event == "totals")].swap(interval, Relaxed) != interval
             && let Some((now, peak)) = os::resident_bytes()
         {
             line.number("rss_bytes", now as u128);

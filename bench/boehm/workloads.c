@@ -1,4 +1,4 @@
-// Usage: workloads trees | cache | splay | threads
+// Usage: workloads mainline | trees | cache | splay | threads | idle
 // sump's workloads on libgc's interface. The same binary runs on either library, and prints its
 // figures as the benchmark's workers do.
 
@@ -8,13 +8,8 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
-}
+#include "stopwatch.h"
 
 // A pause is a collection, from the library's event for its start to that for its end.
 static double collection_start, longest_pause;
@@ -51,13 +46,55 @@ static uint64_t count(const Tree* node) {
     return node->left == NULL ? 1 : 1 + count(node->left) + count(node->right);
 }
 
+static uint64_t* box(uint64_t number) {
+    uint64_t* made = GC_MALLOC_ATOMIC(sizeof *made);
+    *made = number;
+    return made;
+}
+
+// Not inlined, so that no pointer to the list stays in its caller's frame.
+__attribute__((noinline)) static uint64_t sum_of_list(void) {
+    uint64_t** list = NULL;
+    size_t length = 0, capacity = 0;
+    for (int batch = 0; batch < 1000; batch++) {
+        for (int pushed = 0; pushed < 1000; pushed++, length++) {
+            if (length == capacity) {
+                capacity = capacity == 0 ? 4 : 2 * capacity;
+                list = GC_REALLOC(list, capacity * sizeof *list);
+            }
+            list[length] = box(length);
+        }
+        lap();
+    }
+    uint64_t sum = 0;
+    for (size_t index = 0; index < length; index++) sum += *list[index];
+    return sum;
+}
+
+static uint64_t mainline(void) {
+    const uint64_t sum = sum_of_list();
+    lap();
+    for (int batch = 0; batch < 10000; batch++) {
+        for (uint64_t number = 0; number < 1000; number++) box(number);
+        lap();
+    }
+    GC_gcollect();
+    return sum;
+}
+
 static uint64_t trees(void) {
     const Tree* kept = tree(18);
+    batch_done();
     uint64_t sum = 0;
     for (int depth = 4; depth <= 18; depth += 2) {
-        for (int made = 0; made < 1 << (22 - depth); made++) sum += count(tree(depth));
+        for (int made = 0; made < 1 << (22 - depth); made++) {
+            sum += count(tree(depth));
+            batch_done();
+        }
     }
-    return sum + count(kept);
+    sum += count(kept);
+    batch_done();
+    return sum;
 }
 
 typedef struct {
@@ -69,8 +106,9 @@ static uint64_t cache(void) {
     enum { SIDE = 1024 };
     Entry*** rows = GC_MALLOC(SIDE * sizeof *rows);
     for (int row = 0; row < SIDE; row++) rows[row] = GC_MALLOC(SIDE * sizeof **rows);
+    batch_done();
     uint64_t sum = 0;
-    for (int step = 0; step < 4000000; step++) {
+    for (int step = 1; step <= 4000000; step++) {
         const uint32_t key = next_random() % (SIDE * SIDE);
         Entry** slot = &rows[key / SIDE][key % SIDE];
         if (*slot != NULL) sum += (*slot)->key + count((*slot)->value);
@@ -78,6 +116,7 @@ static uint64_t cache(void) {
         *entry = (Entry){key, tree(0)};
         *slot = entry;
         sum += count(tree(2));
+        if (step % 100 == 0) batch_done();
     }
     return sum;
 }
@@ -150,7 +189,8 @@ static uint64_t splay(void) {
     Node* root = NULL;
     uint64_t sum = 0;
     for (int made = 0; made < 8000; made++) root = insert(root, next_random());
-    for (int change = 0; change < 400000; change++) {
+    batch_done();
+    for (int change = 1; change <= 400000; change++) {
         root = insert(root, next_random());
         const Node* removed = root;
         if (root->left == NULL) {
@@ -160,6 +200,7 @@ static uint64_t splay(void) {
             root->left = removed->left;
         }
         sum += removed->key + strlen(removed->text) + count(removed->payload);
+        if (change % 80 == 0) batch_done();
     }
     return sum;
 }
@@ -182,21 +223,25 @@ static uint64_t threads(void) {
     return sums[0] + sums[1];
 }
 
+static uint64_t idle(void) { return 0; }
+
 int main(int argc, char** argv) {
     static const struct {
         const char* name;
         uint64_t (*run)(void);
-    } workloads[] = {{"trees", trees}, {"cache", cache}, {"splay", splay}, {"threads", threads}};
+    } workloads[] = {{"mainline", mainline}, {"trees", trees},     {"cache", cache},
+                     {"splay", splay},       {"threads", threads}, {"idle", idle}};
     for (size_t index = 0; argc == 2 && index < sizeof workloads / sizeof *workloads; index++) {
         if (strcmp(argv[1], workloads[index].name) != 0) continue;
         GC_INIT();
         GC_set_on_collection_event(on_event);
-        const double start = now();
+        const double start = start_stopwatch();
         const uint64_t checksum = workloads[index].run();
-        printf("seconds %f\nchecksum %" PRIu64 "\n", now() - start, checksum);
+        printf("seconds %f\nchecksum %" PRIu64 "\n", stop_stopwatch() - start, checksum);
+        if (longest_batch > 0) printf("longest_batch %f\n", longest_batch);
         printf("longest_pause %f\ncollections %zu\n", longest_pause, (size_t)GC_get_gc_no());
         return 0;
     }
-    fputs("usage: workloads trees | cache | splay | threads\n", stderr);
+    fputs("usage: workloads mainline | trees | cache | splay | threads | idle\n", stderr);
     return 2;
 }

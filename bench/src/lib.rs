@@ -17,7 +17,7 @@ use sump_workloads::{cache, cycles, mainline, splay, trees};
 type Workload = fn(&mut Heap, &mut Stopwatch) -> u64;
 
 const WORKLOADS: &[(&str, Workload)] = &[
-    ("mainline", |heap, watch| mainline::run(heap, &mut || watch.batch_done())),
+    ("mainline", |heap, watch| mainline::run(heap, &mut || watch.lap())),
     ("trees", |heap, watch| trees::run(heap, &mut || watch.batch_done())),
     ("cache", |heap, watch| cache::run(heap, &mut || watch.batch_done())),
     ("splay", |heap, watch| splay::run(heap, &mut || watch.batch_done())),

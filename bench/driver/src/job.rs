@@ -53,6 +53,8 @@ pub enum Program {
     External(&'static [&'static str]),
     /// A command, run in `bench/`, that times itself and prints its figures as a worker does.
     ExternalProbe(&'static [&'static str]),
+    /// The same, for a command that takes the workload's name as a last argument.
+    Runtime(&'static [&'static str]),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -85,7 +87,7 @@ impl Job {
         match self.program {
             Program::Entry(worker) => Some(worker.binary(self.allocator)),
             Program::Probe(_) | Program::Counted(_) => Some(Worker::Ours.binary(self.allocator)),
-            Program::External(_) | Program::ExternalProbe(_) => None,
+            Program::External(_) | Program::ExternalProbe(_) | Program::Runtime(_) => None,
         }
     }
 

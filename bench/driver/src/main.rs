@@ -3,6 +3,7 @@
 mod catalogue;
 mod figure;
 mod job;
+mod matrix;
 mod process;
 mod report;
 mod results;
@@ -11,8 +12,8 @@ mod targets;
 use std::io;
 use std::process::ExitCode;
 
-use anyhow::{Result, bail, ensure};
-use clap::Parser;
+use anyhow::{Result, bail};
+use clap::{Parser, Subcommand};
 
 use crate::catalogue::{Catalogue, distinct};
 use crate::job::{Allocator, Job};
@@ -24,7 +25,11 @@ use crate::targets::Target;
 /// With no filter it runs everything. It fails if a run crashes or gives a wrong checksum; a missed
 /// target is only reported.
 #[derive(Parser)]
+#[command(args_conflicts_with_subcommands = true)]
 struct Options {
+    #[command(subcommand)]
+    command: Option<Command>,
+
     /// Run only these workloads
     #[arg(short, long, value_delimiter = ',')]
     workload: Vec<String>,
@@ -44,6 +49,11 @@ struct Options {
     /// Runs of each contender
     #[arg(short, long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..=1000))]
     runs: u32,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Matrix(matrix::Options),
 }
 
 impl Options {
@@ -101,7 +111,8 @@ fn keep_named(
     Ok(())
 }
 
-fn run(options: &Options) -> Result<()> {
+/// Returns the number of jobs that failed.
+fn run(options: &Options) -> Result<usize> {
     let (jobs, targets) = options.select(&Catalogue::load()?)?;
     process::build(jobs.iter().filter_map(Job::binary))?;
     let results = Results::measure(jobs, options.runs, process::run);
@@ -111,20 +122,19 @@ fn run(options: &Options) -> Result<()> {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
         printed => printed?,
     }
-    ensure!(
-        results.failures() == 0,
-        "{} of the jobs failed; their rows say how",
-        results.failures()
-    );
-    Ok(())
+    Ok(results.failures())
 }
 
 fn main() -> ExitCode {
-    match run(&Options::parse()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
-        }
+    let options = Options::parse();
+    let failures = match &options.command {
+        Some(Command::Matrix(options)) => matrix::run(options),
+        None => run(&options),
+    };
+    match failures {
+        Ok(0) => return ExitCode::SUCCESS,
+        Ok(failures) => eprintln!("error: {failures} of the jobs failed; their rows say how"),
+        Err(error) => eprintln!("error: {error:#}"),
     }
+    ExitCode::FAILURE
 }

@@ -15,8 +15,8 @@ use fnv::FnvHasher;
 
 use crate::job::{Allocator, Counter, Job, Program, Worker};
 
-const WORKSPACE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
-const TIMEOUT_SECONDS: u32 = 300;
+pub const WORKSPACE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
+pub const TIMEOUT_SECONDS: u32 = 300;
 /// The unit of `ru_maxrss`, in bytes.
 const RSS_UNIT: f64 = if cfg!(target_os = "macos") { 1.0 } else { 1024.0 };
 
@@ -67,6 +67,7 @@ pub fn run(job: &Job) -> Result<Sample> {
         Program::Probe(size) => run_line(&worker_line(&[size.to_string()])?)?.reported(),
         Program::External(line) => Ok(run_line(line)?.observed()),
         Program::ExternalProbe(line) => run_line(line)?.reported(),
+        Program::Runtime(line) => run_line(&[line, &[&job.workload]].concat())?.reported(),
         Program::Counted(counter) => {
             // Start-up and exit cancel in the difference. Both counts have the same number of digits.
             const ROUNDS: u32 = 10_000;
@@ -75,6 +76,11 @@ pub fn run(job: &Job) -> Result<Sample> {
             Ok(Sample { checksum: None, figures: [("count".into(), each)].into() })
         }
     }
+}
+
+/// What a command line prints, when run in `bench/`.
+pub fn output(line: &[&str]) -> Result<String> {
+    Ok(run_line(line)?.output)
 }
 
 /// The events that `counter`'s tool sees in a whole run of the command line.
@@ -109,8 +115,11 @@ struct Finished {
 impl Finished {
     /// The figures of a worker, which times itself.
     fn reported(self) -> Result<Sample> {
-        let figures =
-            [("cpu_seconds".into(), self.cpu_seconds), ("peak_rss".into(), self.peak_rss)];
+        let figures = [
+            ("process_seconds".into(), self.seconds),
+            ("cpu_seconds".into(), self.cpu_seconds),
+            ("peak_rss".into(), self.peak_rss),
+        ];
         let mut sample = Sample { checksum: None, figures: figures.into() };
         for (name, value) in pairs(&self.output) {
             if name == "checksum" {
@@ -179,7 +188,7 @@ fn finish(mut command: Command) -> Result<Finished> {
     let start = Instant::now();
     let mut child = command.spawn().map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => {
-            anyhow!(NotInstalled(command.get_program().display().to_string()))
+            anyhow!(NotInstalled(format!("{} is not installed", command.get_program().display())))
         }
         _ => anyhow!("cannot start {}: {error}", command.get_program().display()),
     })?;
@@ -213,11 +222,11 @@ fn wait(pid: u32) -> io::Result<(ExitStatus, libc::rusage)> {
 
 /// A tool or an external contender is missing: its rows say so, and the benchmark has not failed.
 #[derive(Debug)]
-pub struct NotInstalled(String);
+pub struct NotInstalled(pub String);
 
 impl std::fmt::Display for NotInstalled {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{} is not installed", self.0)
+        f.write_str(&self.0)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Runs the jobs in interleaved rounds, and keeps what they measured.
 
+use std::fmt;
 use std::io::{self, IsTerminal, Write};
 
 use anyhow::{Error, Result, ensure};
@@ -12,7 +13,7 @@ use crate::process::{NotInstalled, Sample};
 pub struct Series {
     pub job: Job,
     pub error: Option<Error>,
-    samples: Vec<Sample>,
+    pub samples: Vec<Sample>,
 }
 
 impl Series {
@@ -94,10 +95,23 @@ impl Results {
             rivals.find_map(|series| series.samples.first()?.checksum)
         };
         if let Some(expected) = catalogue::known_checksum(&job.workload).or_else(earlier) {
-            let found = sample.checksum.map_or("none".into(), |checksum| checksum.to_string());
-            ensure!(sample.checksum == Some(expected), "checksum {found}, expected {expected}");
+            let found = sample.checksum;
+            ensure!(found == Some(expected), WrongChecksum { found, expected });
         }
         Ok(sample)
+    }
+}
+
+#[derive(Debug)]
+pub struct WrongChecksum {
+    found: Option<u64>,
+    expected: u64,
+}
+
+impl fmt::Display for WrongChecksum {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let found = self.found.map_or("none".into(), |checksum| checksum.to_string());
+        write!(f, "checksum {found}, expected {}", self.expected)
     }
 }
 

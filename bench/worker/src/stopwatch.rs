@@ -44,20 +44,31 @@ impl Stopwatch {
         }
     }
 
+    /// Marks the end of a batch, which shares its lap with no other. A workload that ends with work
+    /// that is no batch must use this throughout, or that work would fall in its last lap.
+    pub fn lap(&mut self) {
+        self.record_lap(Instant::now());
+    }
+
     fn starting_at(lap_start: Instant) -> Self {
         Stopwatch { lap_start, batches_per_lap: 1, batches_left: 1, longest: None }
     }
 
-    fn end_lap(&mut self, now: Instant) {
+    fn record_lap(&mut self, now: Instant) -> Duration {
         let lap = now - self.lap_start;
         self.longest = self.longest.max(Some(lap));
+        self.lap_start = now;
+        lap
+    }
+
+    fn end_lap(&mut self, now: Instant) {
+        let lap = self.record_lap(now);
         if lap < SHORT_LAP {
             self.batches_per_lap *= 2;
         } else if lap > 4 * SHORT_LAP {
             self.batches_per_lap = 1;
         }
         self.batches_left = self.batches_per_lap;
-        self.lap_start = now;
     }
 }
 

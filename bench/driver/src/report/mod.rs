@@ -9,6 +9,11 @@ pub use self::targets::targets;
 pub use self::workloads::workloads;
 
 fn table(out: &mut impl Write, title: &str, columns: &[(&str, Vec<String>)]) -> io::Result<()> {
+    writeln!(out, "## {title}\n\n{}\n", grid(columns))
+}
+
+/// A table with no title, from each column's heading and cells.
+pub fn grid(columns: &[(&str, Vec<String>)]) -> String {
     let mut lines = vec![String::from("|"); 2 + columns[0].1.len()];
     for (heading, cells) in columns {
         let width = cells.iter().map(String::len).fold(heading.len(), usize::max);
@@ -20,5 +25,5 @@ fn table(out: &mut impl Write, title: &str, columns: &[(&str, Vec<String>)]) -> 
                 &if numeric { format!(" {cell:>width$} |") } else { format!(" {cell:width$} |") };
         }
     }
-    writeln!(out, "## {title}\n\n{}\n", lines.join("\n"))
+    lines.join("\n")
 }

@@ -1,6 +1,8 @@
 // The workloads on Node.
 // Usage: node --expose-gc workloads.mjs mainline | trees | cache | idle
 
+/* global console, performance, process */
+
 const SHORT_LAP_MS = 0.01;
 
 /** Times a run and its longest batch, as ../worker/src/stopwatch.rs does. */

@@ -54,12 +54,12 @@ static uint64_t* box(uint64_t number) {
 
 // Not inlined, so that no pointer to the list stays in its caller's frame.
 __attribute__((noinline)) static uint64_t sum_of_list(void) {
-    uint64_t** list = NULL;
-    size_t length = 0, capacity = 0;
+    size_t length = 0, capacity = 4;
+    uint64_t** list = GC_MALLOC(capacity * sizeof *list);
     for (int batch = 0; batch < 1000; batch++) {
         for (int pushed = 0; pushed < 1000; pushed++, length++) {
             if (length == capacity) {
-                capacity = capacity == 0 ? 4 : 2 * capacity;
+                capacity *= 2;
                 list = GC_REALLOC(list, capacity * sizeof *list);
             }
             list[length] = box(length);

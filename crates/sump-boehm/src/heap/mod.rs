@@ -71,11 +71,13 @@ fn large_cell(object: Object) -> Option<Cell> {
 ///
 /// No unmarked cell is used again.
 unsafe fn take_census(space: &mut MarkRegionSpace) {
-    let before = space.blocks().to_vec();
-    // SAFETY: the caller's promise.
-    unsafe { space.begin_census(freed()) };
-    space.advance_census(true, &mut { Steps::UNLIMITED });
-    let mut kept = space.blocks().iter().peekable();
+    // SAFETY: the caller's promise, and only the addresses of the freed blocks are used.
+    let (before, mut kept) = unsafe {
+        let before = space.blocks().to_vec();
+        space.begin_census(freed());
+        space.advance_census(true, &mut { Steps::UNLIMITED });
+        (before, space.blocks().iter().peekable())
+    };
     let released = before.iter().filter(|block| kept.next_if_eq(block).is_none());
     released.for_each(|block| page_table::forget(block.addresses()));
 }
@@ -83,7 +85,8 @@ unsafe fn take_census(space: &mut MarkRegionSpace) {
 impl Heap {
     /// Finds where the heap will be, so that the first collection can black-list pages there.
     pub fn new() -> Self {
-        if let Some(block) = MarkRegionSpace::default().lend_new() {
+        // SAFETY: only its addresses are used.
+        if let Some(block) = unsafe { MarkRegionSpace::default().lend_new() } {
             page_table::cover(block.addresses());
         }
         Heap::default()
@@ -110,13 +113,15 @@ impl Heap {
     /// A block with free cells, and the bytes in those, unless the heap or the system is full.
     pub fn lend(&mut self, kind: Kind, class: Class) -> Option<(Block, usize)> {
         let space = &mut self.family(kind).spaces[class.index()];
-        if let Some((block, free)) = space.lend_unswept() {
+        // SAFETY: every buffer leaves its block before a census.
+        if let Some((block, free)) = unsafe { space.lend_unswept() } {
             USAGE.unswept.add(free.wrapping_neg());
             return Some((block, free));
         }
         // A block that is passed over stays in the space, empty, until the next census frees it.
         for passed_over in (0..).step_by(BLOCK_BYTES) {
-            let block = USAGE.has_room_for(BLOCK_BYTES).then(|| space.lend_new())??;
+            // SAFETY: as above.
+            let block = USAGE.has_room_for(BLOCK_BYTES).then(|| unsafe { space.lend_new() })??;
             commit(BLOCK_BYTES);
             page_table::cover(block.addresses())?;
             // A false pointer to a small object with no pointers keeps too little to matter.
@@ -196,13 +201,15 @@ impl Heap {
     }
 
     fn blocks(&self) -> impl Iterator<Item = Block> {
-        self.spaces().flat_map(|(.., space)| space.blocks().iter().copied())
+        // SAFETY: no caller keeps one past the start of a census.
+        self.spaces().flat_map(|(.., space)| unsafe { space.blocks() }.iter().copied())
     }
 
     /// Visits the objects, of the kinds that are `wanted`, that existed when marking began.
     pub fn for_each_object(&self, wanted: impl Fn(Kind) -> bool, mut visit: impl FnMut(Cell)) {
         for (kind, class, space) in self.spaces().filter(|&(kind, ..)| wanted(kind)) {
-            for block in space.blocks() {
+            // SAFETY: no census can start while the heap is borrowed.
+            for block in unsafe { space.blocks() } {
                 let (first, size) = (block.addresses().start, class.bytes());
                 block.live().for_each_run(|Range { start, end }| {
                     let starts = (first + start * WORD..first + end * WORD).step_by(size);

@@ -100,14 +100,22 @@ impl MarkRegionSpace {
 
     /// For a caller that finds the holes itself, so that several threads can: a block whose live
     /// bits have gaps that nothing has used since the census, and the bytes in those.
-    pub fn lend_unswept(&mut self) -> Option<(Block, usize)> {
+    ///
+    /// # Safety
+    ///
+    /// As for [`blocks`](Self::blocks).
+    pub unsafe fn lend_unswept(&mut self) -> Option<(Block, usize)> {
         let Count { block, live_bytes, .. } = self.unswept.iter_mut().find_map(Vec::pop)?;
         self.unswept_bytes -= BLOCK_BYTES - live_bytes;
         Some((block, BLOCK_BYTES - live_bytes))
     }
 
     /// As [`lend_unswept`](Self::lend_unswept), but a new block, with no live bits.
-    pub fn lend_new(&mut self) -> Option<Block> {
+    ///
+    /// # Safety
+    ///
+    /// As for [`blocks`](Self::blocks).
+    pub unsafe fn lend_new(&mut self) -> Option<Block> {
         let block = page::acquire()?;
         block.live().clear();
         // SAFETY: the block is new.
@@ -116,7 +124,11 @@ impl MarkRegionSpace {
     }
 
     /// The blocks, outside a census. One keeps the order of those that it does not free.
-    pub fn blocks(&self) -> &[Block] {
+    ///
+    /// # Safety
+    ///
+    /// Once a census or the space's end has freed a block, only its addresses are used.
+    pub unsafe fn blocks(&self) -> &[Block] {
         &self.blocks
     }
 

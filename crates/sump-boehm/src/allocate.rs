@@ -9,7 +9,7 @@ use std::ptr;
 
 use sump_core::page::Span;
 
-use crate::collector::{Cause, Collector, lock};
+use crate::collector::{Cause, Collector, ensure_started, lock};
 use crate::heap::{Buffer, Cell, Class, Kind, LARGEST_SMALL, USAGE};
 use crate::settings::{self, EXTRA_BYTE, is_on, warn};
 use crate::threads::{Thread, current};
@@ -50,9 +50,7 @@ extern "C" fn refill(size: usize, kind: Kind, thread: &Thread, buffer: &Buffer) 
 #[inline(never)]
 pub extern "C" fn object_slowly(size: usize, kind: Kind, ignores_off_page: bool) -> *mut c_void {
     // The first call starts the collector, which may turn the extra byte on.
-    if !crate::collector::has_started() {
-        drop(lock());
-    }
+    ensure_started();
     exactly(with_extra_byte(size), kind, ignores_off_page)
         .map_or_else(|| out_of_memory(size), pointer)
 }

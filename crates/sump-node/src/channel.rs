@@ -136,7 +136,10 @@ unsafe extern "C" fn finalize(_: napi_env, queue: *mut c_void, _: *mut c_void) {
 unsafe extern "C" fn run(env: napi_env, _: napi_value, _: *mut c_void, job: *mut c_void) {
     // SAFETY: `send` boxed it.
     let job = *unsafe { Box::from_raw(job.cast::<Job>()) };
-    let Some(runtime) = Runtime::find(env) else { return contain(|| drop(job)) };
+    let Some(runtime) = Runtime::find(env) else {
+        contain(|| drop(job));
+        return;
+    };
     let scope = Scope { runtime: &runtime, name: NAME, this: ptr::null_mut() };
     // SAFETY: Node opens a handle scope around this callback.
     unsafe {

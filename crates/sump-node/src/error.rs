@@ -126,10 +126,8 @@ pub fn from_panic(place: &str, payload: Box<dyn Any + Send>) -> Error {
 }
 
 /// Runs `work` where C++ is the caller and there is no one to tell. The hook prints a panic.
-pub fn contain(work: impl FnOnce()) {
-    if let Err(payload) = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)) {
-        discard(payload);
-    }
+pub fn contain<R>(work: impl FnOnce() -> R) -> Option<R> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).map_err(discard).ok()
 }
 
 /// Dropping a payload of any other type could panic again.

@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_int, c_uint};
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::Pointer;
-use crate::collector::{Cause, has_started, lock};
+use crate::collector::{Cause, ensure_started, has_started, lock};
 use crate::settings::*;
 use crate::threads::clear_dead_stack;
 use crate::weak::run_due_finalizers;
@@ -17,9 +17,7 @@ pub extern "C" fn GC_get_version() -> c_uint {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn GC_init() {
-    if !has_started() {
-        drop(lock());
-    }
+    ensure_started();
 }
 
 #[unsafe(no_mangle)]

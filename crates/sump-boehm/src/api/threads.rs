@@ -81,12 +81,8 @@ unsafe extern "C-unwind" fn run_thread(launch: Pointer) -> Pointer {
     }
 }
 
-fn this_stack() -> Stack {
-    Stack::of_this_thread().unwrap_or_else(|| abort(c"cannot find this thread's stack"))
-}
-
 extern "C" fn register_new_thread(is_joinable: bool) {
-    let stack = this_stack();
+    let stack = Stack::of_this_thread_or_abort();
     let threads = &mut lock().threads;
     threads.register(stack);
     if is_joinable {
@@ -172,7 +168,7 @@ pub extern "C" fn GC_set_markers_count(count: c_uint) {
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn GC_register_my_thread(bottom: *const Pointer) -> Status {
-    let stack = this_stack();
+    let stack = Stack::of_this_thread_or_abort();
     // SAFETY: the caller's promise.
     stack.bottom.set(unsafe { *bottom }.addr());
     let threads = &mut lock().threads;
@@ -203,7 +199,7 @@ pub unsafe extern "C" fn GC_get_stack_base(bottom: *mut Pointer) -> Status {
 }
 
 fn registered() -> &'static Thread {
-    super::control::GC_init();
+    collector::ensure_started();
     current().unwrap_or_else(|| abort(c"this thread is not registered; call GC_register_my_thread"))
 }
 

@@ -52,6 +52,13 @@ pub fn has_started() -> bool {
     HAS_STARTED.load(Acquire)
 }
 
+#[inline]
+pub fn ensure_started() {
+    if !has_started() {
+        drop(lock());
+    }
+}
+
 /// Takes the lock, and starts the collector on this thread if nothing has.
 pub fn lock() -> Guard {
     // SAFETY: the mutex is valid, and gives this thread the collector until the guard drops.
@@ -110,8 +117,7 @@ impl Collector {
             long_links: Links::default(),
             report: Report::new(environment.log),
         });
-        let stack =
-            Stack::of_this_thread().unwrap_or_else(|| abort(c"cannot find this thread's stack"));
+        let stack = Stack::of_this_thread_or_abort();
         if settings::STACK_BOTTOM.get() != 0 {
             stack.bottom.set(settings::STACK_BOTTOM.get());
         }

@@ -13,7 +13,7 @@ use std::ops::Range;
 use std::ptr::NonNull;
 
 use sump_core::object::{Footprint, Object};
-use sump_core::page::{self, BLOCK_BYTES, Block, CHUNK_BYTES, Reservation, Span, WORD};
+use sump_core::page::{self, BLOCK_BYTES, Block, Reservation, Span, WORD};
 use sump_core::space::{Freed, LargeSpace, MarkRegionSpace, Space};
 use sump_core::{Steps, os};
 
@@ -189,7 +189,8 @@ impl Heap {
         };
         USAGE.committed.add(span.wrapping_neg());
         USAGE.freed.add(span);
-        if Span::starts_cleared(span) || span >= CHUNK_BYTES {
+        // Such a span had a mapping of its own, which nothing else can use.
+        if Span::starts_cleared(span) {
             page::trim();
         }
     }

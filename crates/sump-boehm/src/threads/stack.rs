@@ -7,6 +7,7 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::ptr;
 
+use crate::settings::abort;
 use crate::word::{Word, pointer};
 
 const PAGE: usize = 4 << 10;
@@ -52,6 +53,10 @@ impl Stack {
             libc::pthread_attr_destroy(attributes.as_mut_ptr());
         }
         Some(stack(start.addr()..start.addr() + size))
+    }
+
+    pub fn of_this_thread_or_abort() -> Stack {
+        Stack::of_this_thread().unwrap_or_else(|| abort(c"cannot find this thread's stack"))
     }
 
     /// Notes where its thread is, which is this one. It is safe in a signal handler.

@@ -5,7 +5,6 @@
 //! program's roots and from every wrapper that V8 reached, and decides which references are kept.
 
 use std::cell::{Cell, RefCell};
-use std::panic::{self, AssertUnwindSafe};
 use std::process;
 
 use sump::__foreign::{AtRest, ForeignTrace};
@@ -14,6 +13,7 @@ use sump::AnyGc;
 use super::Runtime;
 use super::references::Reference;
 use super::wrappers::Row;
+use crate::error::contain;
 use crate::sys::{Entry, Visitor};
 
 /// How many objects the hint visits from one wrapper, so that V8's steps stay short.
@@ -43,7 +43,7 @@ unsafe fn showing(visitor: *mut Visitor, is_in_pause: bool) -> impl Fn(AnyGc<'_>
 
 /// Says whether `work` was done: the heap may be in use, and a `Trace` may panic.
 fn walk(runtime: &Runtime, work: impl for<'gc> FnOnce(AtRest<'gc>)) -> bool {
-    panic::catch_unwind(AssertUnwindSafe(|| runtime.at_rest(work))).is_ok_and(|it| it.is_some())
+    contain(|| runtime.at_rest(work)).flatten().is_some()
 }
 
 /// Adds to the proof. Inside a call, Rust's stack may hold any object, so everything is kept.

@@ -1,11 +1,10 @@
 //! Adds the Rust heap to V8's heap snapshots.
 
-use std::panic::{self, AssertUnwindSafe};
-
 use sump::__foreign::{ExportedNode, GraphSink};
 
 use super::Runtime;
 use super::references::Reference;
+use crate::error::contain;
 use crate::sys::{self, Bridge, Detachedness, Graph, Node};
 
 /// Lives only while V8 builds `graph`, inside a handle scope.
@@ -46,7 +45,7 @@ impl<'gc> GraphSink<'gc> for Sink {
 pub unsafe extern "C" fn export_graph(runtime: &Runtime, graph: *mut Graph) {
     let bridge = runtime.bridge();
     let mut sink = Sink { bridge, graph };
-    let export = AssertUnwindSafe(|| {
+    let exported = contain(|| {
         let rows = runtime.wrappers.rows().filter(|row| row.has_wrapper());
         let rows: Vec<_> = rows.map(|row| (row.entry(), row.root.borrow())).collect();
         let roots = rows.iter().filter_map(|(entry, root)| {
@@ -56,10 +55,10 @@ pub unsafe extern "C" fn export_graph(runtime: &Runtime, graph: *mut Graph) {
         });
         runtime.at_rest(|heap| heap.export_graph(&mut sink, roots))
     });
-    let name = match panic::catch_unwind(export) {
-        Ok(Some(())) => return,
-        Ok(None) => "(sump heap: left out, because a call to Rust was in progress)",
-        Err(_) => "(sump heap: left out, because describing an object panicked)",
+    let name = match exported {
+        Some(Some(())) => return,
+        Some(None) => "(sump heap: left out, because a call to Rust was in progress)",
+        None => "(sump heap: left out, because describing an object panicked)",
     };
     let bytes = runtime.footprint().unwrap_or(0);
     sink.node(ExportedNode { name, bytes, is_root: true, is_detached: None, object: None });

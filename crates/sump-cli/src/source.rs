@@ -4,12 +4,13 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use bytesize::MIB;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::bufread::MultiGzDecoder;
 
 use crate::quantity::mebibytes;
+use crate::snapshot::Snapshot;
 use crate::terminal::Progress;
 
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
@@ -37,6 +38,10 @@ pub fn open(path: &Path) -> Result<impl Read + use<>> {
         Box::new(file)
     };
     Ok(DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes))
+}
+
+pub fn snapshot(path: &Path) -> Result<Snapshot> {
+    open(path).and_then(Snapshot::read).with_context(|| format!("cannot read {}", path.display()))
 }
 
 struct Metered<R> {

@@ -14,7 +14,6 @@ use sump::Collector;
 use super::Settings;
 use super::environment::Environment;
 use crate::quantity::mebibytes;
-use crate::snapshot::Snapshot;
 use crate::workload::{Workload, brief, replay};
 
 pub enum Subject {
@@ -113,7 +112,7 @@ impl Text {
             }
             Workload::Replay => {
                 ensure!(encoding.is_none(), "--encoding is for `dom`; a snapshot is in Unicode");
-                let snapshot = Snapshot::open(source)?;
+                let snapshot = crate::source::snapshot(source)?;
                 let size = snapshot.nodes.total_size();
                 if let Some(limit) = settings.limits().resident_bytes.filter(|&limit| size > limit)
                 {

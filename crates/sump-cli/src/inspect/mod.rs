@@ -17,7 +17,7 @@ use self::heap::Heap;
 use self::path::{Route, Target};
 use self::report::Report;
 use self::types::Types;
-use crate::snapshot::Snapshot;
+use crate::source;
 use crate::terminal::{self, Progress};
 
 const EXAMPLES: &str = "\
@@ -73,7 +73,7 @@ pub fn main(options: &Options) -> Result<()> {
 }
 
 fn analyse(file: &std::path::Path, target: Option<&Target>) -> Result<(Heap, Option<Route>)> {
-    let snapshot = Snapshot::open(file)?;
+    let snapshot = source::snapshot(file)?;
     let _progress =
         Progress::show(&format!("finding the dominators of {} nodes", snapshot.nodes.all().len()));
     let types = Types::new(&snapshot);

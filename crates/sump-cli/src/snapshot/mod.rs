@@ -2,6 +2,8 @@
 //!
 //! Nodes and edges are named by their places in the file. Reading checks every index, so the
 //! rest of the program uses them freely.
+//!
+//! This module imports nothing from the rest of the crate, so that a fuzz target can compile it.
 
 mod dominators;
 mod header;
@@ -11,10 +13,10 @@ mod read;
 mod retention;
 
 use std::collections::BTreeMap;
+use std::io::Read;
 use std::ops::Range;
-use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 pub use self::dominators::DominatorTree;
 pub use self::packed::{Packed, Unpacked};
@@ -29,11 +31,9 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    /// Reads a file or a pipe, which may be gzipped.
-    pub fn open(path: &Path) -> Result<Self> {
-        crate::source::open(path)
-            .and_then(read::snapshot)
-            .with_context(|| format!("cannot read {}", path.display()))
+    /// Reads a snapshot's text, in UTF-8.
+    pub fn read(text: impl Read) -> Result<Self> {
+        read::snapshot(text)
     }
 }
 

@@ -162,7 +162,7 @@ mod tests {
         for branch @ Branch { collectors: [first, second], why, .. } in &TREE {
             text += &format!("| {} | `{first}` | `{second}` | {why} |\n", branch.condition());
         }
-        let manual = include_str!("../../../../docs/choosing.md");
+        let manual = include_str!("../../docs/choosing.md");
         assert!(manual.contains(&format!("{text}\n")), "docs/choosing.md should have:\n{text}");
     }
 

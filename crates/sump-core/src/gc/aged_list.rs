@@ -19,10 +19,10 @@ pub(super) struct AgedList {
 }
 
 impl AgedList {
-    /// Makes room for one more object, unless the system is out of memory.
+    /// Makes room for `count` more objects, unless the system is out of memory.
     #[inline]
-    pub fn reserve(&mut self) -> bool {
-        self.objects.try_reserve(1).is_ok()
+    pub fn reserve(&mut self, count: usize) -> bool {
+        self.objects.try_reserve(count).is_ok()
     }
 
     #[inline]

@@ -75,7 +75,13 @@ impl Destructors {
     /// Makes room to list one more object, unless the system is out of memory.
     #[inline]
     pub fn reserve(&self) -> bool {
-        self.objects.borrow_mut().reserve()
+        self.reserve_many(1)
+    }
+
+    /// The same for `count` more objects.
+    #[inline]
+    pub fn reserve_many(&self, count: usize) -> bool {
+        self.objects.borrow_mut().reserve(count)
     }
 
     /// Lists a new object.

@@ -116,7 +116,13 @@ impl WeakList {
     /// Makes room to list one more cell, unless the system is out of memory.
     #[inline]
     pub fn reserve(&self) -> bool {
-        self.cells.borrow_mut().reserve()
+        self.reserve_many(1)
+    }
+
+    /// The same for `count` more cells.
+    #[inline]
+    pub fn reserve_many(&self, count: usize) -> bool {
+        self.cells.borrow_mut().reserve(count)
     }
 
     /// Lists a new cell.

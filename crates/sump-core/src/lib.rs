@@ -16,6 +16,7 @@ pub mod log;
 pub mod object;
 pub mod os;
 pub mod page;
+mod sanitizer;
 pub mod space;
 mod sync;
 

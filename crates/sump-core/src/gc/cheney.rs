@@ -110,7 +110,8 @@ impl ToSpace<'_> {
             if let Some((object, descriptor)) = unsafe { self.unscanned.next_object() } {
                 return Some(Grey { object, descriptor, age: Age::Young, original: object });
             }
-            let blocks = self.space.blocks();
+            // SAFETY: the space is borrowed for the whole evacuation.
+            let blocks = unsafe { self.space.blocks() };
             let rest = Region::of(*blocks.get(self.scan_block)?);
             let rest =
                 if self.unscanned.start().is_null() { rest } else { rest.after(self.unscanned) };

@@ -8,6 +8,7 @@ use std::time::Duration;
 use super::{Helper, Progress, Steps};
 use crate::object::{ForwardingTable, Object, RelocationState};
 use crate::page::{BLOCK_BYTES, Block, BlockKind, Span, WORD};
+use crate::sanitizer;
 use crate::space::{MarkRegionSpace, Region};
 
 /// Room for the entries of any block: one for each word.
@@ -35,6 +36,7 @@ impl Tables {
         // SAFETY: the memory is the unused end of a span, which outlives the tables.
         let table = unsafe {
             let memory = self.spans.last()?.start().add(SPAN_BYTES - self.spare);
+            sanitizer::reveal(memory.as_ptr(), bytes);
             ForwardingTable::new(block, Arc::clone(&self.state), moves, memory)
         };
         self.spare -= bytes;
@@ -116,7 +118,7 @@ impl Relocation {
     /// # Safety
     ///
     /// This is a safepoint, every pointer into a block of kind `Relocating` is suspect, and no log
-    /// holds the address of a cell in one.
+    /// holds the address of a cell in one. The blocks' space lasts until the copying has ended.
     pub unsafe fn start(self: &Arc<Self>, helper: &Helper) {
         self.plan.state.started.store(true, Relaxed);
         let this = Arc::clone(self);

@@ -24,6 +24,7 @@ impl AreaSpace {
         let area = Area::acquire(footprint.padded().max(self.committed), kind)?;
         self.push(area);
         *buffer = region_of(area);
+        buffer.conceal();
         buffer.bump(footprint)
     }
 
@@ -89,7 +90,10 @@ impl Space for AreaSpace {
 
 impl Drop for AreaSpace {
     fn drop(&mut self) {
-        // SAFETY: the space owns its areas, and its objects end with it.
-        self.areas.iter().for_each(|area| unsafe { area.release() });
+        for &area in &self.areas {
+            region_of(area).conceal();
+            // SAFETY: the space owns its areas, and its objects end with it.
+            unsafe { area.release() };
+        }
     }
 }

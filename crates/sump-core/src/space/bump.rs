@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Freed, Occupancy, Region, Space};
+use super::{Freed, Occupancy, Region, Space, acquire_block, release_blocks};
 use crate::object::{Footprint, Object};
-use crate::page::{self, BLOCK_BYTES, Block, BlockKind};
+use crate::page::{BLOCK_BYTES, Block, BlockKind};
 
 /// A nursery, a semispace, or the whole heap of a collector that frees nothing.
 #[derive(Default)]
@@ -22,10 +22,9 @@ impl BumpSpace {
         buffer: &mut Region,
         footprint: Footprint,
     ) -> Option<Object> {
-        let block = self.spare.pop().or_else(page::acquire)?;
+        let block = self.spare.pop().inspect(|block| block.count_use()).or_else(acquire_block)?;
         // SAFETY: a buffer is free. This lets a walk find the end of its block's objects.
         unsafe { buffer.seal() };
-        block.count_use();
         block.set_kind(kind);
         self.blocks.push(block);
         *buffer = Region::of(block);
@@ -33,8 +32,17 @@ impl BumpSpace {
     }
 
     /// The blocks in use, in the order in which they were opened.
-    pub fn blocks(&self) -> &[Block] {
+    ///
+    /// # Safety
+    ///
+    /// No handle is used once the space has been reset or dropped.
+    pub(crate) unsafe fn blocks(&self) -> &[Block] {
         &self.blocks
+    }
+
+    /// Whether no block is in use.
+    pub fn is_empty(&self) -> bool {
+        self.blocks.is_empty()
     }
 
     /// Gives every block in use a new kind.
@@ -52,7 +60,11 @@ impl BumpSpace {
     }
 
     /// Gives up every block in use, with its objects.
-    pub fn take_blocks(&mut self) -> impl Iterator<Item = Block> {
+    ///
+    /// # Safety
+    ///
+    /// No handle is used once the space that adopts its block has freed that.
+    pub unsafe fn take_blocks(&mut self) -> impl Iterator<Item = Block> {
         self.blocks.drain(..)
     }
 
@@ -74,7 +86,7 @@ impl BumpSpace {
         }
         let excess = self.spare.len().saturating_sub(keep.div_ceil(BLOCK_BYTES));
         // SAFETY: spare blocks hold nothing.
-        unsafe { page::release(self.spare.drain(..excess)) };
+        unsafe { release_blocks(self.spare.drain(..excess)) };
     }
 }
 
@@ -96,6 +108,6 @@ impl Space for BumpSpace {
 impl Drop for BumpSpace {
     fn drop(&mut self) {
         // SAFETY: the space owns its blocks, and its objects end with it.
-        unsafe { page::release(self.blocks.drain(..).chain(self.spare.drain(..))) };
+        unsafe { release_blocks(self.blocks.drain(..).chain(self.spare.drain(..))) };
     }
 }

@@ -16,10 +16,10 @@ use std::time::{Duration, Instant};
 use super::block_lists::BlockLists;
 use super::changes::Changes;
 use super::holes::{Holes, SMALL_BYTES};
-use super::{Freed, Occupancy, Region, Space};
+use super::{Freed, Occupancy, Region, Space, acquire_block, release_blocks};
 use crate::Steps;
 use crate::object::{Footprint, Object};
-use crate::page::{self, BLOCK_BYTES, Block, BlockKind, WORD};
+use crate::page::{BLOCK_BYTES, Block, BlockKind, WORD};
 
 const BLOCK_WORDS: usize = BLOCK_BYTES / WORD;
 /// A fuller block has holes too small to be worth their cost in allocation.
@@ -116,8 +116,7 @@ impl CountedSpace {
     }
 
     fn open_new(&mut self, kind: BlockKind) -> Option<Block> {
-        let block = page::acquire()?;
-        block.count_use();
+        let block = acquire_block()?;
         block.set_kind(kind);
         block.live().clear();
         block.ledger().held_words.store(0, Relaxed);
@@ -246,7 +245,11 @@ impl CountedSpace {
 
     /// Makes from-space of the blocks that hold at most `bytes`, until the next sweep, if emptying
     /// them would free at least `worthwhile` bytes. Returns whether there were any.
-    pub fn condemn(&mut self, bytes: usize, worthwhile: usize) -> bool {
+    ///
+    /// # Safety
+    ///
+    /// A trace marks or moves their survivors before the next [`sweep`](Self::sweep).
+    pub unsafe fn condemn(&mut self, bytes: usize, worthwhile: usize) -> bool {
         let sparse = (0..OPEN).flat_map(|list| &self.lists[list]).copied();
         let sparse: Vec<_> = sparse.filter(|&block| held_bytes(block) <= bytes).collect();
         let moved: usize = sparse.iter().map(|&block| held_bytes(block)).sum();
@@ -311,7 +314,11 @@ impl CountedSpace {
     }
 
     /// The blocks that hold objects, none of which is released before one of those is freed.
-    pub fn blocks_in_use(&self) -> Vec<Block> {
+    ///
+    /// # Safety
+    ///
+    /// No handle is used after that, or once the space has been dropped.
+    pub(crate) unsafe fn blocks_in_use(&self) -> Vec<Block> {
         self.lists.all().filter(|&block| held_bytes(block) > 0).collect()
     }
 
@@ -331,7 +338,7 @@ impl CountedSpace {
             0 => {
                 self.lists.delist(block);
                 // SAFETY: the caller's promise.
-                unsafe { page::release([block]) };
+                unsafe { release_blocks([block]) };
             }
             1..=RECYCLABLE_WORDS => self.lists.transfer(block, RECYCLED),
             _ => self.lists.transfer(block, FULL),
@@ -363,6 +370,6 @@ impl Space for CountedSpace {
 impl Drop for CountedSpace {
     fn drop(&mut self) {
         // SAFETY: the space owns its blocks, and its objects end with it.
-        unsafe { page::release(self.lists.all()) };
+        unsafe { release_blocks(self.lists.all()) };
     }
 }

@@ -28,7 +28,8 @@ impl LargeSpace {
     /// Makes room for an object.
     pub fn allocate(&mut self, footprint: Footprint) -> Option<Object> {
         let span = Span::acquire(footprint.padded())?;
-        let object = Region::new(span.start(), footprint.padded()).bump(footprint)?;
+        region_of(&span).conceal();
+        let object = region_of(&span).bump(footprint)?;
         // SAFETY: alignment is limited so that the header is in the span's first chunk.
         let block = unsafe { object.block() };
         block.set_kind(BlockKind::Retained);
@@ -138,7 +139,9 @@ impl LargeSpace {
         unsafe { self.sweep_old(&mut self.old_count(), Some(freed), &mut { Steps::UNLIMITED }) };
     }
 
-    /// The last object takes this one's place, so both must have the same age.
+    /// # Safety
+    ///
+    /// The object is not used again. The last one takes its place, so both have the same age.
     unsafe fn free(&mut self, index: usize, freed: Freed) {
         let Large { span, bytes, .. } = self.objects.swap_remove(index);
         if index < self.old_count {
@@ -150,8 +153,12 @@ impl LargeSpace {
         }
         self.committed -= span.addresses().len();
         // SAFETY: the object is not used again.
-        unsafe { freed.apply(Region::new(span.start(), span.addresses().len())) };
+        unsafe { freed.apply(region_of(&span)) };
     }
+}
+
+fn region_of(span: &Span) -> Region {
+    Region::new(span.start(), span.addresses().len())
 }
 
 impl Large {
@@ -178,5 +185,11 @@ impl Space for LargeSpace {
             map.fill(span.addresses());
             map.vacate(span.addresses().end - 1, span.addresses().len() - bytes);
         }
+    }
+}
+
+impl Drop for LargeSpace {
+    fn drop(&mut self) {
+        self.objects.iter().for_each(|large| region_of(&large.span).conceal());
     }
 }

@@ -14,9 +14,9 @@ use std::time::{Duration, Instant};
 
 use super::census::Count;
 use super::holes::{Holes, SMALL_BYTES};
-use super::{Census, Freed, Occupancy, Region, Space};
+use super::{Census, Freed, Occupancy, Region, Space, acquire_block, release_blocks};
 use crate::object::{Footprint, Object};
-use crate::page::{self, BLOCK_BYTES, Bitmap, Block, BlockKind, WORD};
+use crate::page::{BLOCK_BYTES, Bitmap, Block, BlockKind, WORD};
 use crate::{Progress, Steps};
 
 /// A block with less room than this is not worth sweeping.
@@ -89,8 +89,7 @@ impl MarkRegionSpace {
             }
             *swept += start.elapsed();
         } else {
-            let block = page::acquire()?;
-            block.count_use();
+            let block = acquire_block()?;
             holes.cover(block);
             // SAFETY: the block is new.
             unsafe { self.adopt(block) };
@@ -116,7 +115,7 @@ impl MarkRegionSpace {
     ///
     /// As for [`blocks`](Self::blocks).
     pub unsafe fn lend_new(&mut self) -> Option<Block> {
-        let block = page::acquire()?;
+        let block = acquire_block()?;
         block.live().clear();
         // SAFETY: the block is new.
         unsafe { self.adopt(block) };
@@ -195,7 +194,7 @@ impl MarkRegionSpace {
             self.marked_bytes += count.live_bytes as isize;
             if count.live_bytes == 0 {
                 // SAFETY: the promise of `begin_census`.
-                unsafe { page::release([count.block]) };
+                unsafe { release_blocks([count.block]) };
                 steps.spend(4);
                 continue;
             }
@@ -218,7 +217,16 @@ impl MarkRegionSpace {
     /// Withdraws from allocation the unswept blocks that have at most `live_bytes` in use, gives
     /// them `kind` and returns them, if emptying them would free at least `worthwhile` bytes.
     /// Their live bits cover whole objects only.
-    pub fn condemn(&mut self, live_bytes: usize, worthwhile: usize, kind: BlockKind) -> Vec<Block> {
+    ///
+    /// # Safety
+    ///
+    /// As for [`blocks`](Self::blocks).
+    pub unsafe fn condemn(
+        &mut self,
+        live_bytes: usize,
+        worthwhile: usize,
+        kind: BlockKind,
+    ) -> Vec<Block> {
         if self.unswept_bytes < worthwhile {
             return Vec::new();
         }
@@ -262,7 +270,7 @@ impl MarkRegionSpace {
                 // SAFETY: the caller's promise.
                 Some(freed) if block.kind() == BlockKind::Relocating => unsafe {
                     freed.apply(Region::of(block));
-                    page::release([self.blocks.swap_remove(*unvisited)]);
+                    release_blocks([self.blocks.swap_remove(*unvisited)]);
                 },
                 _ => block.marks().clear(),
             }
@@ -314,6 +322,6 @@ impl Space for MarkRegionSpace {
 impl Drop for MarkRegionSpace {
     fn drop(&mut self) {
         // SAFETY: the space owns its blocks, and its objects end with it.
-        unsafe { page::release(self.owned()) };
+        unsafe { release_blocks(self.owned()) };
     }
 }

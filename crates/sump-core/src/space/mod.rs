@@ -23,6 +23,9 @@ pub use marks::{Exclusive, MarkAccess, Shared, is_marked, mark};
 pub use occupancy::Occupancy;
 pub use region::Region;
 
+use crate::page::{self, Block};
+use crate::sanitizer;
+
 /// What every space can say about its memory.
 pub trait Space {
     /// The bytes of the pages that the space holds.
@@ -40,29 +43,57 @@ pub trait Space {
 pub enum Freed {
     /// It is left as it is.
     Untouched,
-    /// It is overwritten, so that a dangling edge shows.
+    /// It is overwritten, or concealed by AddressSanitizer, so that a dangling edge shows.
     Poisoned,
 }
 
 impl Freed {
+    /// What a heap does that is under `stress`, or is not.
+    #[inline]
+    pub fn under(stress: bool) -> Freed {
+        if stress || sanitizer::IS_ON { Freed::Poisoned } else { Freed::Untouched }
+    }
+
     /// # Safety
     ///
     /// Nothing in `region` is used again.
     #[inline(always)]
     unsafe fn apply(self, region: Region) {
-        if self == Freed::Poisoned {
+        match self {
+            Freed::Untouched => {}
+            Freed::Poisoned if sanitizer::IS_ON => region.conceal(),
             // SAFETY: the caller's promise.
-            unsafe { region.start().write_bytes(crate::object::POISON, region.len()) };
+            Freed::Poisoned => unsafe {
+                region.start().write_bytes(crate::object::POISON, region.len());
+            },
         }
     }
 
     /// # Safety
     ///
     /// Nothing in the block that its live bits do not cover is used again.
-    unsafe fn apply_to_gaps(self, block: crate::page::Block) {
+    unsafe fn apply_to_gaps(self, block: Block) {
         if self == Freed::Poisoned {
             // SAFETY: the caller's promise.
             block.live().for_each_gap(|gap| unsafe { self.apply(Region::of_words(block, gap)) });
         }
     }
+}
+
+/// Takes an empty block, which is about to be filled, unless the system has no memory left.
+fn acquire_block() -> Option<Block> {
+    let block = page::acquire()?;
+    block.count_use();
+    Region::of(block).conceal();
+    Some(block)
+}
+
+/// Gives blocks back.
+///
+/// # Safety
+///
+/// Each came from [`acquire_block`], and neither it nor an object in it is used again.
+unsafe fn release_blocks(blocks: impl IntoIterator<Item = Block>) {
+    // SAFETY: the caller's promise.
+    unsafe { page::release(blocks.into_iter().inspect(|&block| Region::of(block).conceal())) }
 }

@@ -4,6 +4,7 @@ use std::ptr::{self, NonNull};
 
 use crate::object::{Descriptor, Footprint, Header, Object};
 use crate::page::{BLOCK_BYTES, Block, WORD};
+use crate::sanitizer;
 
 /// A range of words: free ones that its holder may write, or ones that are filled with objects.
 #[derive(Clone, Copy, Debug)]
@@ -92,6 +93,12 @@ impl Region {
         Region { start: self.start, end: rest.start.addr() }
     }
 
+    /// Has AddressSanitizer report any use of a word until [`bump`](Self::bump) has handed it out.
+    #[inline(always)]
+    pub(super) fn conceal(self) {
+        sanitizer::conceal(self.start, self.len());
+    }
+
     /// Fills the region with words that [`next_object`](Self::next_object) skips.
     ///
     /// # Safety
@@ -112,6 +119,7 @@ impl Region {
     #[inline]
     pub unsafe fn seal(self) {
         if !self.is_empty() {
+            sanitizer::reveal(self.start, WORD);
             // SAFETY: the caller's promise.
             unsafe { self.start.cast::<usize>().write(0) };
         }
@@ -175,6 +183,7 @@ impl Region {
         if end.addr() > self.end {
             return None;
         }
+        sanitizer::reveal(self.start, end.addr().wrapping_sub(self.start.addr()));
         if footprint.align > WORD {
             // SAFETY: the gap is part of this free region.
             unsafe { self.truncated(header.addr() - self.start.addr()).pad() };

@@ -18,7 +18,7 @@ impl Settings {
     const DEFAULT_THREADS: usize = 8;
 
     pub fn freed(&self) -> Freed {
-        if self.stress { Freed::Poisoned } else { Freed::Untouched }
+        Freed::under(self.stress)
     }
 
     /// The steps that fit in a pause, on a slow machine that misses its caches.

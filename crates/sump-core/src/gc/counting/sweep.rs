@@ -36,7 +36,8 @@ impl Counts {
     /// The new objects have been swept. No unmarked object is used again, and no decrement of one
     /// is pending. Nothing is released until the sweep is over.
     pub unsafe fn begin_sweep(&self) -> Sweep {
-        let undisowned = Some((self.small.blocks_in_use(), self.large.old_count()));
+        // SAFETY: the caller's promise, and the sweep frees nothing until it has disowned all.
+        let undisowned = Some((unsafe { self.small.blocks_in_use() }, self.large.old_count()));
         Sweep { undisowned, targets: Scanner::new(Rules::default()), large_unswept: 0 }
     }
 

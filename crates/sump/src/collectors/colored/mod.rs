@@ -126,14 +126,13 @@ impl Colored {
 
     /// After a cycle, starts a compaction if the heap is fragmented.
     unsafe fn plan(&mut self, cx: &Context<'_>, request: Request, is_by_hand: bool) {
-        let blocks = self.cycles.0.condemn_sparse(
-            cx.settings,
-            request == Request::Complete || is_by_hand,
-            BlockKind::Relocating,
-        );
-        if !blocks.is_empty() {
-            // SAFETY: they have just been condemned.
-            self.compaction = Some(Box::new(unsafe { Compaction::new(blocks, is_by_hand) }));
+        let thorough = request == Request::Complete || is_by_hand;
+        // SAFETY: only the compaction has the blocks, and it frees them last.
+        unsafe {
+            let blocks = self.cycles.0.condemn_sparse(cx.settings, thorough, BlockKind::Relocating);
+            if !blocks.is_empty() {
+                self.compaction = Some(Box::new(Compaction::new(blocks, is_by_hand)));
+            }
         }
     }
 

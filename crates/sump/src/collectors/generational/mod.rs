@@ -269,7 +269,10 @@ impl Generational {
     /// As for [`Algorithm::collect`]. A collection of the old space has just ended, the nursery is
     /// empty and every cell is armed.
     unsafe fn compact(&mut self, cx: &mut Context<'_>, is_complete: bool) {
-        if self.mature.condemn_sparse(cx.settings, is_complete, BlockKind::FromSpace).is_empty() {
+        // SAFETY: the handles are not used.
+        let sparse =
+            unsafe { self.mature.condemn_sparse(cx.settings, is_complete, BlockKind::FromSpace) };
+        if sparse.is_empty() {
             return;
         }
         cx.retain_pinned(false);

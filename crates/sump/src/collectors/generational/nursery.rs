@@ -92,7 +92,7 @@ impl Nursery {
             (evacuator.work, evacuator.destination);
         mature.small_bytes += work.moved_bytes - aged_bytes + work.retained_bytes;
 
-        if purpose != Purpose::Empty && !self.eden.blocks().is_empty() {
+        if purpose != Purpose::Empty && !self.eden.is_empty() {
             let eden = (cx.usage.allocated, work.moved_bytes - aged_again);
             let can_grow = self.sizer.update(eden.0, eden.1);
             self.tenuring.update(eden, (self.aged_bytes, aged_again), can_grow);

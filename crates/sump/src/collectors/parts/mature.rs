@@ -155,7 +155,11 @@ impl Mature {
     /// Right after a collection, chooses the sparse blocks for evacuation, if the heap is
     /// fragmented. Allocation fills holes for free, so unless it is `thorough` there must be far
     /// more of them than the heap will need.
-    pub fn condemn_sparse(
+    ///
+    /// # Safety
+    ///
+    /// No handle is used once its block has been freed.
+    pub unsafe fn condemn_sparse(
         &mut self,
         settings: &Settings,
         thorough: bool,
@@ -166,7 +170,8 @@ impl Mature {
         } else {
             (self.pacer.headroom() / 2).saturating_mul(3).max(BLOCK_BYTES)
         };
-        self.small.condemn(SPARSE, worthwhile, kind)
+        // SAFETY: the caller's promise.
+        unsafe { self.small.condemn(SPARSE, worthwhile, kind) }
     }
 
     /// Starts the helper if the heap may have one and is worth it, and returns whether it runs.

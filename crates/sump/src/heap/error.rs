@@ -9,6 +9,18 @@ use crate::ParseCollectorError;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct AllocError(pub(super) Refusal);
 
+/// Why an allocation was refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AllocErrorKind {
+    /// It would pass the heap's [limit](crate::HeapBuilder::limit). It may fit after a safepoint.
+    Limit,
+    /// The system refused the memory. It may fit after a safepoint.
+    OutOfMemory,
+    /// Its size overflows, or its alignment is over 1 MiB. It can never fit.
+    Overflow,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Refusal {
     Limit { bytes: usize, limit: usize },
@@ -19,6 +31,24 @@ pub(super) enum Refusal {
 impl AllocError {
     /// For a collection that is asked to hold more than it can count.
     pub(crate) const OVERFLOW: AllocError = AllocError(Refusal::Layout);
+
+    /// Why it was refused.
+    ///
+    /// ```
+    /// use sump::{AllocErrorKind, Heap};
+    ///
+    /// let mut heap = Heap::builder().limit(1000).build()?;
+    /// let error = heap.mutate(|m| m.try_alloc([0u8; 2000]).unwrap_err());
+    /// assert_eq!(error.kind(), AllocErrorKind::Limit);
+    /// # Ok::<(), sump::BuildError>(())
+    /// ```
+    pub fn kind(&self) -> AllocErrorKind {
+        match self.0 {
+            Refusal::Limit { .. } => AllocErrorKind::Limit,
+            Refusal::System { .. } => AllocErrorKind::OutOfMemory,
+            Refusal::Layout => AllocErrorKind::Overflow,
+        }
+    }
 
     /// For memory outside the heap that the system has refused.
     pub(crate) fn system(bytes: usize) -> Self {
@@ -72,6 +102,22 @@ impl<T> OrPanic<T> for Result<T, AllocError> {
 #[derive(Clone, Debug)]
 pub struct BuildError(BuildFault);
 
+/// The option that has a bad value, whether the builder or a variable gave it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum BuildErrorKind {
+    /// `SUMP_COLLECTOR` names no collector.
+    Collector,
+    /// `SUMP_STRESS` is neither 0 nor 1.
+    Stress,
+    /// The [log](crate::HeapBuilder::log) cannot be opened.
+    Log,
+    /// The number of [marking threads](crate::HeapBuilder::marking_threads) is out of range.
+    MarkingThreads,
+    /// The [pause goal](crate::HeapBuilder::pause_goal) is zero.
+    PauseGoal,
+}
+
 #[derive(Clone, Debug)]
 pub(super) enum BuildFault {
     Collector(ParseCollectorError),
@@ -79,6 +125,19 @@ pub(super) enum BuildFault {
     Log { setting: &'static str, path: PathBuf, error: Arc<io::Error> },
     Threads(usize, usize),
     PauseGoal,
+}
+
+impl BuildError {
+    /// The option that is at fault.
+    pub fn kind(&self) -> BuildErrorKind {
+        match self.0 {
+            BuildFault::Collector(_) => BuildErrorKind::Collector,
+            BuildFault::Stress(_) => BuildErrorKind::Stress,
+            BuildFault::Log { .. } => BuildErrorKind::Log,
+            BuildFault::Threads(..) => BuildErrorKind::MarkingThreads,
+            BuildFault::PauseGoal => BuildErrorKind::PauseGoal,
+        }
+    }
 }
 
 impl From<BuildFault> for BuildError {

@@ -72,11 +72,11 @@ impl Helper {
                 let signals = Arc::clone(&signals);
                 move || serve(&inbox, &signals)
             };
-            self.0 = match tracing_thread("sump-helper").spawn(serve) {
-                Ok(thread) => {
+            self.0 = match tracing_thread("sump-helper").and_then(|it| it.spawn(serve).ok()) {
+                Some(thread) => {
                     State::Running { jobs, signals, thread, placement: RefCell::default() }
                 }
-                Err(_) => State::Gone(Duration::ZERO),
+                None => State::Gone(Duration::ZERO),
             };
         }
         self.is_running()
@@ -150,14 +150,15 @@ impl Drop for Helper {
 }
 
 /// A thread that will run `Trace`, which recurses through the `Box`es that an object owns.
-pub(super) fn tracing_thread(name: &str) -> thread::Builder {
+///
+/// There is none if its stack would take the last of the address space: a thread that has started
+/// and cannot map its signal stack, or a collection that cannot grow its lists, aborts the process.
+pub(super) fn tracing_thread(name: &str) -> Option<thread::Builder> {
     const STACK_BYTES: usize = 16 << 20;
-    let builder = thread::Builder::new().name(name.into());
-    if std::env::var_os("RUST_MIN_STACK").is_some() {
-        builder
-    } else {
-        builder.stack_size(STACK_BYTES)
-    }
+    let chosen = std::env::var("RUST_MIN_STACK").ok().and_then(|bytes| bytes.parse().ok());
+    let stack_bytes = chosen.unwrap_or(STACK_BYTES);
+    page::can_spare(stack_bytes)
+        .then(|| thread::Builder::new().name(name.into()).stack_size(stack_bytes))
 }
 
 fn serve(inbox: &mpsc::Receiver<Job>, signals: &Signals) {
@@ -169,8 +170,8 @@ fn serve(inbox: &mpsc::Receiver<Job>, signals: &Signals) {
             *signals.panic.lock().unwrap_or_else(PoisonError::into_inner) = Some(panic);
             signals.has_panicked.store(true, Relaxed);
         }
-        signals
-            .cpu_nanos
-            .store(os::thread_cpu_time().unwrap_or_default().as_nanos() as u64, Relaxed);
+        if let Some(cpu) = os::thread_cpu_time() {
+            signals.cpu_nanos.store(cpu.as_nanos() as u64, Relaxed);
+        }
     }
 }

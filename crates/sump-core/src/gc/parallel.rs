@@ -56,7 +56,7 @@ pub(super) unsafe fn finish(marker: &mut Marker, threads: usize) {
                 unsafe { team.help(index, &mut marker, |_| {}) };
                 (marker.marked, thread_cpu_time().unwrap_or_default())
             };
-            tracing_thread("sump-marker").spawn_scoped(scope, help).ok()
+            tracing_thread("sump-marker")?.spawn_scoped(scope, help).ok()
         };
         let mut helpers = Vec::new();
         // SAFETY: the caller's promise.
@@ -122,6 +122,10 @@ impl<S: Scan> Team<S> {
     }
 
     /// Marks until no worker has anything left. The worker is counted as busy on entry.
+    ///
+    /// # Safety
+    ///
+    /// As for [`lead`](Self::lead), but that the team's other workers may be marking.
     unsafe fn work(&self, index: usize, marker: &mut Marker<S>, mut prepare: impl FnMut(&mut S)) {
         struct FailOnUnwind<'a>(&'a AtomicBool);
         impl Drop for FailOnUnwind<'_> {
@@ -132,7 +136,7 @@ impl<S: Scan> Team<S> {
 
         let guard = FailOnUnwind(&self.failed);
         loop {
-            // SAFETY: as for `lead`.
+            // SAFETY: the caller's promise, and shared marking sets its bits atomically.
             while !unsafe { marker.drain::<Shared>(&mut { BURST }, |_| {}) } {
                 self.offer(index, marker);
             }

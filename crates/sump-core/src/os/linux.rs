@@ -143,8 +143,12 @@ fn map_anywhere(bytes: usize) -> Option<NonNull<u8>> {
 ///
 /// The range is ours, and is not used again.
 unsafe fn unmap_range(start: NonNull<u8>, bytes: usize) {
-    if bytes > 0 {
-        // SAFETY: the caller's promise. A failure only leaks the range.
-        unsafe { libc::munmap(start.as_ptr().cast(), bytes) };
+    // SAFETY: the caller's promise.
+    unsafe {
+        // Unmapping fails if it would split a mapping in a process that has all that it may. The
+        // addresses are then lost, but the memory need not be.
+        if bytes > 0 && libc::munmap(start.as_ptr().cast(), bytes) != 0 {
+            discard(start, bytes);
+        }
     }
 }

@@ -13,7 +13,11 @@ pub(crate) fn map(layout: Layout) -> Option<NonNull<u8>> {
 
 /// Whether `bytes` could be allocated now.
 pub fn has_room(bytes: usize) -> bool {
-    Vec::<u8>::new().try_reserve_exact(bytes).is_ok()
+    let mut probe = Vec::<u8>::new();
+    let has_room = probe.try_reserve_exact(bytes).is_ok();
+    // The compiler may assume that an allocation which nothing uses succeeds.
+    std::hint::black_box(probe);
+    has_room
 }
 
 /// Gives back what [`map`] returned.

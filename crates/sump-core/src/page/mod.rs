@@ -21,7 +21,7 @@ mod span;
 pub use area::Area;
 pub use bitmap::Bitmap;
 pub use block::{Block, BlockKind};
-pub(crate) use pool::{acquire, release};
+pub(crate) use pool::{acquire, can_spare, release};
 pub use residency::{Reservation, trim, trim_some};
 pub(crate) use residency::{is_cold, needs_tending, prefault};
 pub use span::Span;

@@ -31,6 +31,12 @@ pub(crate) unsafe fn release(blocks: impl IntoIterator<Item = Block>) {
     }
 }
 
+/// Whether `bytes` could be mapped without taking the last of the address space. That is kept for
+/// the collection that follows a refusal, which takes its work lists from the ordinary allocator.
+pub(crate) fn can_spare(bytes: usize) -> bool {
+    pool().can_spare(bytes)
+}
+
 pub(super) fn pool() -> MutexGuard<'static, Pool> {
     lock(&POOL)
 }
@@ -63,25 +69,30 @@ impl Pool {
     }
 
     pub(super) fn acquire(&mut self, count: usize) -> Option<Block> {
-        let (chunk, first) = self.find(count).or_else(|| Some((self.grow()?, TABLE_BLOCKS)))?;
+        let (chunk, first) = (self.find(count, SEARCH_LIMIT))
+            .or_else(|| Some((self.grow()?, TABLE_BLOCKS)))
+            .or_else(|| self.find(count, usize::MAX))?;
         self.warm.remove(chunk, run(first, count));
         self.cold.remove(chunk, run(first, count));
         Some(chunk.block(first))
     }
 
     /// Prefers warm blocks, and low addresses so that high chunks drain and can be unmapped.
-    fn find(&self, count: usize) -> Option<(Chunk, usize)> {
-        let warm = self.warm.masks.iter().take(SEARCH_LIMIT).map(|(&chunk, &mask)| (chunk, mask));
-        let cold = self.cold.masks.keys().take(SEARCH_LIMIT).chain(&self.newest);
+    fn find(&self, count: usize, most_chunks: usize) -> Option<(Chunk, usize)> {
+        let warm = self.warm.masks.iter().take(most_chunks).map(|(&chunk, &mask)| (chunk, mask));
+        let cold = self.cold.masks.keys().take(most_chunks).chain(&self.newest);
         warm.chain(cold.map(|&chunk| (chunk, self.cold.mask(chunk) | self.warm.mask(chunk))))
             .find_map(|(chunk, mask)| Some((chunk, find_run(mask, count)?)))
     }
 
-    /// Maps memory, but never the last of the address space: the collection that follows a refusal
-    /// takes its work lists from the ordinary allocator.
+    /// Maps memory, if the process can spare it.
     pub(super) fn map(&self, layout: Layout) -> Option<NonNull<u8>> {
+        self.can_spare(layout.size()).then(|| os::map(layout))?
+    }
+
+    fn can_spare(&self, bytes: usize) -> bool {
         let slack = (2 + self.mapped_chunks / 16) * CHUNK_BYTES;
-        os::has_room(layout.size().checked_add(slack)?).then(|| os::map(layout))?
+        bytes.checked_add(slack).is_some_and(os::has_room)
     }
 
     pub(super) fn grow(&mut self) -> Option<Chunk> {

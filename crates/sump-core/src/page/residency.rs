@@ -76,7 +76,7 @@ pub(crate) fn is_cold() -> bool {
 pub(crate) fn prefault() {
     let Some((chunk, mask)) = pool().take_cold_if_low() else { return };
     for block in (0..BLOCKS_PER_CHUNK).filter(|index| mask >> index & 1 != 0) {
-        for offset in (0..BLOCK_BYTES).step_by(4096) {
+        for offset in (0..BLOCK_BYTES).step_by(os::SMALLEST_PAGE) {
             // SAFETY: the block is free, and no longer in the pool.
             unsafe { chunk.block(block).start().add(offset).write_volatile(0) };
         }

@@ -115,7 +115,7 @@ fn keep_named(
 fn run(options: &Options) -> Result<usize> {
     let (jobs, targets) = options.select(&Catalogue::load()?)?;
     process::build(jobs.iter().filter_map(Job::binary))?;
-    let results = Results::measure(jobs, options.runs, process::run);
+    let results = Results::measure(jobs, options.runs, matrix::prepare_and_run);
 
     let out = &mut io::stdout().lock();
     match report::workloads(out, &results).and_then(|()| report::targets(out, &targets, &results)) {

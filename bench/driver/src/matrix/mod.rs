@@ -98,6 +98,20 @@ pub fn run(options: &Options) -> Result<usize> {
     Ok(matrix.failures())
 }
 
+/// The job that runs `workload` on one of the matrix's runtimes.
+pub fn runtime_job(workload: &str, contender: &str) -> Job {
+    let runtime = runtimes::ALL.iter().find(|runtime| runtime.contender == contender);
+    Job::new(workload, contender, Program::Runtime(runtime.expect("a known runtime").run))
+}
+
+/// Runs any job, having first brought a runtime's program up to date.
+pub fn prepare_and_run(job: &Job) -> Result<Sample> {
+    for runtime in runtimes::ALL.iter().filter(|it| job.program == Program::Runtime(it.run)) {
+        runtime.prepare()?;
+    }
+    process::run(job)
+}
+
 /// Puts `tables` in the page. With none, only checks that it could.
 fn update(page: &Path, tables: Option<&str>) -> Result<()> {
     let name = page.display();

@@ -6,6 +6,7 @@
 mod actors;
 mod boehm;
 mod counting;
+mod goal;
 mod node;
 mod pauses;
 mod profiles;
@@ -33,6 +34,7 @@ const THE_SAME: Bound = Bound::AtMost(1.1);
 type Topic = (&'static str, fn(&Catalogue) -> Vec<Target>);
 
 const TOPICS: &[Topic] = &[
+    ("The default beside the JVM and Go", goal::all),
     ("Throughput", throughput::all),
     ("Large and small heaps", scale::all),
     ("Runtimes", runtimes::all),

@@ -6,7 +6,7 @@ use core::fmt;
 pub enum ZoneError {
     /// The size does not fit in the address space.
     Overflow,
-    /// A new segment would pass the [limit](crate::AccountingBuilder::limit).
+    /// A new segment would pass the [limit](crate::AccountingAllocatorBuilder::limit).
     #[non_exhaustive]
     Limit {
         /// The segment's size.
@@ -14,7 +14,7 @@ pub enum ZoneError {
         /// The limit.
         limit: usize,
     },
-    /// The allocator underneath refused a new segment.
+    /// The allocator underneath refused a new segment, or the first entry in the accounts for a name.
     #[non_exhaustive]
     OutOfMemory {
         /// The segment's size.

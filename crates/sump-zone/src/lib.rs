@@ -31,7 +31,7 @@ mod error;
 mod segment;
 mod zone;
 
-pub use accounting::{AccountingAllocator, AccountingBuilder, Usage};
+pub use accounting::{AccountingAllocator, AccountingAllocatorBuilder, Usage};
 pub use allocator_api2;
 pub use arena::{Arena, ArenaError, Handle, Ref, RefMut};
 pub use error::ZoneError;

@@ -40,7 +40,7 @@ fn a_zone_is_send_and_not_sync() {
 fn allocators_handles_and_plain_data_cross_threads() {
     assert_send_and_sync!(
         (true, true);
-        AccountingAllocator, AccountingBuilder, ZoneBuilder, Usage, ZoneStats, ZoneError,
+        AccountingAllocator, AccountingAllocatorBuilder, ZoneBuilder, Usage, ZoneStats, ZoneError,
         ArenaError, Handle<Rc<u8>>, Handle<str>, DefaultHashBuilder,
         vec_deque::Iter<u8>, hash_map::Iter<u8, u8>, hash_set::Iter<u8>
     );

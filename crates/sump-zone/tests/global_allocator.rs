@@ -4,12 +4,13 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use sump_zone::collections::{HashMap, OrderedMap, String, Vec, VecDeque};
-use sump_zone::{Zone, ZoneError};
+use sump_zone::{AccountingAllocator, ArenaError, Zone, ZoneError};
 
 thread_local! {
     static REQUESTS: Cell<usize> = const { Cell::new(0) };
     static LIVE: Cell<isize> = const { Cell::new(0) };
-    static REFUSES: Cell<bool> = const { Cell::new(false) };
+    /// How many more requests are granted.
+    static GRANTS: Cell<usize> = const { Cell::new(usize::MAX) };
 }
 
 struct Counting;
@@ -20,9 +21,8 @@ static ALLOCATOR: Counting = Counting;
 // SAFETY: the blocks are the system's.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        if REFUSES.get() {
-            return std::ptr::null_mut();
-        }
+        let Some(grants) = GRANTS.get().checked_sub(1) else { return std::ptr::null_mut() };
+        GRANTS.set(grants);
         REQUESTS.set(REQUESTS.get() + 1);
         LIVE.set(LIVE.get() + 1);
         // SAFETY: the caller's promise.
@@ -69,14 +69,43 @@ fn containers_keep_all_their_storage_in_the_zone() {
     assert_eq!(blocks, (1, 0));
 }
 
+/// Refuses each of the requests that `work` makes in turn, and all those after it.
+fn refuse_each<T>(new: impl Fn() -> T, work: impl Fn(&T) -> Result<(), ArenaError>) {
+    for grants in 0.. {
+        let subject = new();
+        GRANTS.set(grants);
+        let result = work(&subject);
+        GRANTS.set(usize::MAX);
+        let Err(error) = result else { return assert_ne!(grants, 0) };
+        assert!(matches!(error, ArenaError::Memory(ZoneError::OutOfMemory { .. })), "{error}");
+        assert_eq!(work(&subject), Ok(()));
+    }
+}
+
 #[test]
 fn a_global_allocator_that_refuses_gives_an_error() {
-    let accounted = Zone::builder().allocator(&Default::default()).build();
-    for zone in [Zone::new(), accounted] {
-        REFUSES.set(true);
-        let error = zone.try_alloc(1).err();
-        REFUSES.set(false);
-        assert!(matches!(error, Some(ZoneError::OutOfMemory { .. })));
-        assert_eq!(*zone.alloc(2), 2);
+    let with_a_pooled_segment = || {
+        let allocator = AccountingAllocator::new();
+        // These fill the accounts' first block.
+        for name in ["a", "b", "c", "d"] {
+            Zone::builder().name(name).allocator(&allocator).build().alloc(0);
+        }
+        Zone::builder().allocator(&allocator)
+    };
+    let with_new_accounts = || Zone::builder().allocator(&AccountingAllocator::new());
+    for options in [Zone::builder, with_new_accounts, with_a_pooled_segment] {
+        refuse_each(
+            || options().build(),
+            |zone| {
+                Vec::new_in(zone).try_extend((0..5000).filter(|_| true))?;
+                let scope = zone.scope();
+                OrderedMap::new_in(&scope).try_extend((0..5000).zip(0..))?;
+                Ok(zone.try_alloc_fmt(format_args!("{:60000}", 1)).map(drop)?)
+            },
+        );
+        refuse_each(
+            || options().build_arena(),
+            |arena| (0..5000).try_for_each(|n| arena.try_alloc(n).map(drop)),
+        );
     }
 }

@@ -1,6 +1,6 @@
 //! What an accounting allocator knows: who holds how much, and which segments are free.
 
-use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
 
 use super::Usage;
 use crate::segment::{SMALLEST, Segment, Segments};
@@ -11,7 +11,8 @@ const CLASSES: usize = 12;
 #[derive(Default)]
 pub(super) struct Books {
     pub total: Usage,
-    pub by_name: BTreeMap<&'static str, Usage>,
+    /// In order of name. Each has been [opened](Self::open).
+    pub by_name: Vec<(&'static str, Usage)>,
     /// The bytes that threads are asking the system for, which the limit must allow for.
     pub promised: usize,
     pool: [Segments; CLASSES],
@@ -46,17 +47,34 @@ impl Books {
         evicted
     }
 
-    pub fn charge(&mut self, name: &'static str, bytes: usize) {
-        for usage in [self.by_name.entry(name).or_default(), &mut self.total] {
+    /// Gives `name` an account, unless it has none and there is no memory for one.
+    pub fn open(&mut self, name: &'static str) -> Option<()> {
+        if let Err(place) = self.find(name) {
+            self.by_name.try_reserve(1).ok()?;
+            self.by_name.insert(place, (name, Usage::default()));
+        }
+        Some(())
+    }
+
+    fn find(&self, name: &str) -> Result<usize, usize> {
+        self.by_name.binary_search_by_key(&name, |&(name, _)| name)
+    }
+
+    /// The account of `name`, and the total.
+    fn accounts(&mut self, name: &str) -> [&mut Usage; 2] {
+        let index = self.find(name).expect("the account has been opened");
+        [&mut self.by_name[index].1, &mut self.total]
+    }
+
+    pub fn charge(&mut self, name: &str, bytes: usize) {
+        for usage in self.accounts(name) {
             usage.current_bytes += bytes;
             usage.peak_bytes = usage.peak_bytes.max(usage.current_bytes);
         }
     }
 
-    pub fn credit(&mut self, name: &'static str, bytes: usize) {
-        for usage in [self.by_name.entry(name).or_default(), &mut self.total] {
-            usage.current_bytes -= bytes;
-        }
+    pub fn credit(&mut self, name: &str, bytes: usize) {
+        self.accounts(name).into_iter().for_each(|usage| usage.current_bytes -= bytes);
     }
 }
 

@@ -35,7 +35,7 @@ use crate::segment::{Segment, Segments};
 pub struct AccountingAllocator(Arc<Shared>);
 
 struct Shared {
-    options: AccountingBuilder,
+    options: AccountingAllocatorBuilder,
     books: Lock<Books>,
 }
 
@@ -51,26 +51,26 @@ pub struct Usage {
 
 /// The options of an [`AccountingAllocator`].
 #[must_use]
-pub struct AccountingBuilder {
+pub struct AccountingAllocatorBuilder {
     limit: usize,
     pool_limit: usize,
     backing: Box<dyn Allocator + Send + Sync>,
 }
 
-impl AccountingBuilder {
+impl AccountingAllocatorBuilder {
     /// The most bytes that zones and the pool may hold together. Default: no limit.
     pub fn limit(self, bytes: usize) -> Self {
-        AccountingBuilder { limit: bytes, ..self }
+        AccountingAllocatorBuilder { limit: bytes, ..self }
     }
 
     /// The most bytes that the pool keeps for reuse. Default: 16 MiB.
     pub fn pool_limit(self, bytes: usize) -> Self {
-        AccountingBuilder { pool_limit: bytes, ..self }
+        AccountingAllocatorBuilder { pool_limit: bytes, ..self }
     }
 
     /// Where segments come from. Default: the global allocator.
     pub fn backing(self, allocator: impl Allocator + Send + Sync + 'static) -> Self {
-        AccountingBuilder { backing: Box::new(allocator), ..self }
+        AccountingAllocatorBuilder { backing: Box::new(allocator), ..self }
     }
 
     /// Makes the allocator.
@@ -86,8 +86,12 @@ impl AccountingAllocator {
     }
 
     /// Starts to choose an allocator's options.
-    pub fn builder() -> AccountingBuilder {
-        AccountingBuilder { limit: usize::MAX, pool_limit: 16 << 20, backing: Box::new(Global) }
+    pub fn builder() -> AccountingAllocatorBuilder {
+        AccountingAllocatorBuilder {
+            limit: usize::MAX,
+            pool_limit: 16 << 20,
+            backing: Box::new(Global),
+        }
     }
 
     /// What all its zones hold.
@@ -97,7 +101,10 @@ impl AccountingAllocator {
 
     /// What the zones of each [name](crate::ZoneBuilder::name) hold, in order of name.
     pub fn usage_by_name(&self) -> Vec<(&'static str, Usage)> {
-        self.0.books.with(|books| books.by_name.iter().map(|(&name, &it)| (name, it)).collect())
+        let mut accounts = self.0.books.with(|books| books.by_name.clone());
+        // An account is opened before its first request, which may then be refused.
+        accounts.retain(|(_, usage)| usage.peak_bytes > 0);
+        accounts
     }
 
     /// The bytes that wait in the pool.
@@ -115,6 +122,7 @@ impl AccountingAllocator {
         let (Shared { options, books }, limit) = (&*self.0, self.0.options.limit);
         let mut evicted = Segments::new();
         let pooled = books.with(|books| {
+            books.open(name).ok_or(ZoneError::OutOfMemory { bytes })?;
             if let Some(segment) = books.take(bytes) {
                 books.charge(name, bytes);
                 return Ok(Some(segment));
@@ -205,9 +213,9 @@ impl fmt::Debug for AccountingAllocator {
     }
 }
 
-impl fmt::Debug for AccountingBuilder {
+impl fmt::Debug for AccountingAllocatorBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut options = f.debug_struct("AccountingBuilder");
+        let mut options = f.debug_struct("AccountingAllocatorBuilder");
         options
             .field("limit", &self.limit)
             .field("pool_limit", &self.pool_limit)

@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use fastrand::Rng;
 use sump_zone::allocator_api2::alloc::{AllocError, Allocator, Global};
-use sump_zone::{AccountingAllocator, AccountingBuilder, Zone};
+use sump_zone::{AccountingAllocator, AccountingAllocatorBuilder, Zone};
 
 pub const KIB: usize = 1 << 10;
 
@@ -42,7 +42,7 @@ impl Backing {
         block.is_some_and(|(base, layout)| start + len <= base + layout.size())
     }
 
-    pub fn options(&self) -> AccountingBuilder {
+    pub fn options(&self) -> AccountingAllocatorBuilder {
         AccountingAllocator::builder().backing(self.clone())
     }
 

@@ -1,8 +1,8 @@
 //! Reading and writing an arena's objects.
 
-use core::cell::Cell;
 use core::fmt;
 use core::marker::PhantomData;
+use core::num::NonZero;
 use core::ops::{Deref, DerefMut};
 use core::ptr::NonNull;
 
@@ -24,8 +24,16 @@ impl Arena {
     /// The fallible [`get`](Self::get).
     #[inline(always)]
     pub fn try_get<T: ?Sized>(&self, handle: Handle<T>) -> Result<Ref<'_, T>, ArenaError> {
-        self.check_readable(handle)?;
-        Ok(Ref { value: handle.pointer, _hold: Hold::new(&self.readers) })
+        let loans = self.loans.get();
+        if loans == Loans::none(handle.arena) {
+            self.loans.set(Loans::ONE_READER);
+        } else if loans.has_readers() && handle.arena == self.number {
+            // Forgetting one each nanosecond would take centuries to wrap the count.
+            self.loans.set(Loans(loans.0 - 1));
+        } else {
+            return Err(self.fault(handle.arena));
+        }
+        Ok(Ref { value: handle.pointer, arena: self })
     }
 
     /// Lends an object for writing. Handles can be copied, so this has the whole arena to itself:
@@ -43,57 +51,72 @@ impl Arena {
     /// The fallible [`get_mut`](Self::get_mut).
     #[inline(always)]
     pub fn try_get_mut<T: ?Sized>(&self, handle: Handle<T>) -> Result<RefMut<'_, T>, ArenaError> {
-        self.check_readable(handle)?;
-        if self.readers.get() > 0 {
-            return Err(ArenaError::Borrowed);
-        }
-        self.readable.set(0);
+        self.close(handle.arena)?;
         Ok(RefMut { value: handle.pointer, arena: self, invariant: PhantomData })
     }
 
-    /// One comparison covers every fault.
+    /// Refuses every loan from now on, if there is none and the arena is `owner`.
     #[inline(always)]
-    fn check_readable<T: ?Sized>(&self, handle: Handle<T>) -> Result<(), ArenaError> {
-        if handle.arena.get() == self.readable.get() {
-            Ok(())
-        } else {
-            Err(self.fault(handle.arena.get()))
+    pub(super) fn close(&self, owner: NonZero<usize>) -> Result<(), ArenaError> {
+        if self.loans.get() != Loans::none(owner) {
+            return Err(self.fault(owner));
         }
+        self.loans.set(Loans::CLOSED);
+        Ok(())
     }
 
     #[cold]
-    fn fault(&self, owner: usize) -> ArenaError {
-        match (owner == self.number.get(), self.is_freed.get()) {
-            (false, _) => ArenaError::WrongArena,
-            (true, true) => ArenaError::Freed,
-            (true, false) => ArenaError::BorrowedMutably,
+    fn fault(&self, owner: NonZero<usize>) -> ArenaError {
+        if owner != self.number {
+            ArenaError::WrongArena
+        } else if self.is_freed.get() {
+            ArenaError::Freed
+        } else if self.loans.get().has_readers() {
+            ArenaError::Borrowed
+        } else {
+            ArenaError::BorrowedMutably
         }
     }
 }
 
-/// Counts itself for as long as it lives.
-pub(super) struct Hold<'a>(&'a Cell<u64>);
+/// What an arena has lent: its own number if nothing, so that one comparison with a handle covers
+/// every fault, and otherwise minus the count of its readers. A lone reader stores only values that
+/// it has not loaded from here, so one read does not wait for the one before.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Loans(i64);
 
-impl<'a> Hold<'a> {
-    /// Forgetting one each nanosecond would take centuries to wrap the count.
+impl Loans {
+    /// The arena has been freed, or is lent for writing.
+    const CLOSED: Loans = Loans(0);
+    const ONE_READER: Loans = Loans(-1);
+
+    /// No process lives to make 2⁶³ arenas.
     #[inline(always)]
-    pub fn new(count: &'a Cell<u64>) -> Self {
-        count.set(count.get() + 1);
-        Hold(count)
+    pub fn none(arena: NonZero<usize>) -> Loans {
+        Loans(arena.get() as i64)
     }
-}
 
-impl Drop for Hold<'_> {
     #[inline(always)]
-    fn drop(&mut self) {
-        self.0.set(self.0.get() - 1);
+    fn has_readers(self) -> bool {
+        self.0 < 0
     }
 }
 
 /// A shared borrow of an object, during which its arena cannot be freed.
 pub struct Ref<'a, T: ?Sized> {
     value: NonNull<T>,
-    _hold: Hold<'a>,
+    arena: &'a Arena,
+}
+
+impl<T: ?Sized> Drop for Ref<'_, T> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        let Arena { loans, number, .. } = self.arena;
+        loans.set(match loans.get() {
+            Loans::ONE_READER => Loans::none(*number),
+            Loans(readers) => Loans(readers + 1),
+        });
+    }
 }
 
 impl<T: ?Sized> Deref for Ref<'_, T> {
@@ -101,7 +124,7 @@ impl<T: ?Sized> Deref for Ref<'_, T> {
 
     #[inline(always)]
     fn deref(&self) -> &T {
-        // SAFETY: the hold keeps the arena from being freed or written.
+        // SAFETY: an arena that has a reader is not freed or written.
         unsafe { self.value.as_ref() }
     }
 }
@@ -134,7 +157,7 @@ impl<T: ?Sized> DerefMut for RefMut<'_, T> {
 impl<T: ?Sized> Drop for RefMut<'_, T> {
     #[inline(always)]
     fn drop(&mut self) {
-        self.arena.readable.set(self.arena.number.get());
+        self.arena.loans.set(Loans::none(self.arena.number));
     }
 }
 

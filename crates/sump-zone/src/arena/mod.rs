@@ -12,7 +12,7 @@ use core::num::NonZero;
 use core::ptr::NonNull;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use borrow::Hold;
+use borrow::Loans;
 pub use borrow::{Ref, RefMut};
 pub use error::ArenaError;
 pub use handle::Handle;
@@ -47,12 +47,10 @@ pub struct Arena {
     /// Replaced by `free` alone, when there are no `builders`.
     zone: UnsafeCell<Zone>,
     number: NonZero<usize>,
-    /// The arena's number, or zero if it has been freed or is lent for writing.
-    readable: Cell<usize>,
+    loans: Cell<Loans>,
     is_freed: Cell<bool>,
-    readers: Cell<u64>,
     /// The allocations in progress, which may run code of the user's.
-    builders: Cell<u64>,
+    builders: Cell<usize>,
     not_send: PhantomData<*mut ()>,
 }
 
@@ -65,9 +63,8 @@ impl ZoneBuilder {
         Arena {
             zone: UnsafeCell::new(self.build()),
             number,
-            readable: Cell::new(number.get()),
+            loans: Cell::new(Loans::none(number)),
             is_freed: Cell::new(false),
-            readers: Cell::new(0),
             builders: Cell::new(0),
             not_send: PhantomData,
         }
@@ -181,17 +178,11 @@ impl Arena {
 
     /// The fallible [`free`](Self::free).
     pub fn try_free(&self) -> Result<(), ArenaError> {
-        if self.is_freed.get() {
-            return Err(ArenaError::Freed);
-        }
-        if self.readable.get() == 0 {
-            return Err(ArenaError::BorrowedMutably);
-        }
-        if self.readers.get() > 0 || self.builders.get() > 0 {
+        if self.builders.get() > 0 {
             return Err(ArenaError::Borrowed);
         }
+        self.close(self.number)?;
         self.is_freed.set(true);
-        self.readable.set(0);
         // SAFETY: nothing refers to the zone or to an object, and nothing can from here on.
         drop(unsafe { self.zone.get().replace(Zone::new()) });
         Ok(())
@@ -208,11 +199,13 @@ impl Arena {
         unsafe { &*self.zone.get() }.stats()
     }
 
-    /// A freed arena's zone has no segment, so the zone's one comparison checks for that too.
+    /// A freed arena's zone has no segment, so the zone's one comparison checks for that too, unless
+    /// no bytes are wanted.
     #[inline(always)]
     fn allocate(&self, layout: Layout) -> Result<NonNull<u8>, ArenaError> {
         // SAFETY: no code of the user's runs, so the zone is not replaced meanwhile.
-        let block = unsafe { &*self.zone.get() }.bump(layout);
+        let zone = unsafe { &*self.zone.get() };
+        let block = if layout.size() > 0 { zone.bump(layout) } else { None };
         block.map_or_else(|| self.allocate_slowly(layout), Ok)
     }
 
@@ -239,6 +232,24 @@ impl Arena {
     #[inline(always)]
     fn handle<T: ?Sized>(&self, pointer: NonNull<T>) -> Handle<T> {
         Handle { pointer, arena: self.number, invariant: PhantomData }
+    }
+}
+
+/// Counts itself for as long as it lives.
+struct Hold<'a>(&'a Cell<usize>);
+
+impl<'a> Hold<'a> {
+    #[inline(always)]
+    fn new(count: &'a Cell<usize>) -> Self {
+        count.set(count.get() + 1);
+        Hold(count)
+    }
+}
+
+impl Drop for Hold<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.0.set(self.0.get() - 1);
     }
 }
 

@@ -6,7 +6,9 @@ use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 use std::fmt::Write;
 use std::hash::{Hash, Hasher, RandomState};
+use std::hint::black_box;
 use std::mem::needs_drop;
+use std::ops::{Bound, RangeBounds};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use common::{Backing, KIB, for_seeds, panic_message, zone_in};
@@ -114,6 +116,7 @@ macro_rules! runs_out {
 runs_out!(a_vector_survives_running_out, Vec, try_push, push, |n| (n));
 runs_out!(a_vector_survives_running_out_in_the_middle, Vec, try_insert, insert, |n| (n / 2, n));
 runs_out!(a_string_survives_running_out, String, try_push_str, push_str, |_| ("a"));
+runs_out!(a_string_survives_running_out_of_an_iterator, String, try_extend, extend, |_| (['a']));
 runs_out!(a_deque_survives_running_out, VecDeque, try_push_back, push_back, |n| (n));
 runs_out!(a_deque_survives_running_out_in_front, VecDeque, try_push_front, push_front, |n| (n));
 runs_out!(a_hash_map_survives_running_out, HashMap, try_insert, insert, |n| (n, n));
@@ -177,7 +180,7 @@ fn elements_may_be_over_aligned_or_have_no_size() {
         let all = vec.into_slice().iter().chain(&deque).chain(hashed.values());
         let all = all.chain(ordered.values());
         assert_eq!(
-            all.filter(|&it| *it == value && std::ptr::from_ref(it).is_aligned()).count(),
+            all.filter(|&it| *it == value && black_box(&raw const *it).is_aligned()).count(),
             400
         );
     }
@@ -247,6 +250,27 @@ fn an_ordered_map_stays_balanced_and_reuses_its_nodes() {
         set.extend((0..KEYS).map(|key| Hooked(key, &count)));
         assert_eq!(zone.stats().used_bytes, used);
     });
+}
+
+#[test]
+fn a_range_that_changes_its_answer_drains_only_what_was_checked() {
+    struct Fickle(Cell<bool>);
+
+    impl RangeBounds<usize> for Fickle {
+        fn start_bound(&self) -> Bound<&usize> {
+            Bound::Unbounded
+        }
+
+        fn end_bound(&self) -> Bound<&usize> {
+            Bound::Excluded(if self.0.replace(true) { &1000 } else { &1 })
+        }
+    }
+
+    let zone = Zone::new();
+    let mut vec = Vec::new_in(&zone);
+    vec.extend([1, 2, 3]);
+    assert_eq!(vec.drain(Fickle(Cell::new(false))).len(), 1);
+    assert_eq!(vec, [2, 3]);
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod common;
 
 use std::cell::Cell;
 use std::fmt;
+use std::hint::black_box;
 
 use common::{Backing, KIB, layout, panic_message, zone_in};
 use sump_zone::allocator_api2::vec::Vec as AnyVec;
@@ -97,10 +98,10 @@ fn every_call_aligns_over_aligned_and_empty_values() {
                 zone.alloc_iter((0..len).map(|_| value)),
                 zone.alloc_iter((0..len).filter(|_| true).map(|_| value)),
             ] {
-                assert!(slice.as_ptr().is_aligned() && *slice == vec![value; len]);
+                assert!(black_box(slice.as_ptr()).is_aligned() && *slice == vec![value; len]);
             }
             for one in [zone.alloc(value), &mut zone.alloc_with_drop((value, Box::new(1))).0] {
-                assert!((&raw const *one).is_aligned() && *one == value);
+                assert!(black_box(&raw const *one).is_aligned() && *one == value);
             }
         }
     }
@@ -221,7 +222,9 @@ fn a_size_that_overflows_is_an_error_and_changes_nothing() {
     assert_eq!(errors, [Some(ZoneError::Overflow); 6]);
     assert!(panic_message(|| zone.alloc_layout(layout(most, 1))).contains("overflows"));
     for short in 0..100 {
-        assert!(zone.try_alloc_layout(layout(most - short, 1)).is_err());
+        for zone in [&zone, &Backing::default().zone()] {
+            assert!(zone.try_alloc_layout(layout(most - short, 1)).is_err());
+        }
     }
     assert_eq!((zone.stats(), *zone.alloc(7)), (before, 7));
 }

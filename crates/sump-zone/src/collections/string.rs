@@ -84,6 +84,14 @@ impl<'z> String<'z> {
         self.bytes.try_extend_from_slice(text.as_bytes())
     }
 
+    /// The fallible [`extend`](Extend::extend). On an error the characters so far stay.
+    pub fn try_extend(
+        &mut self,
+        characters: impl IntoIterator<Item = char>,
+    ) -> Result<(), ZoneError> {
+        characters.into_iter().try_for_each(|character| self.try_push(character))
+    }
+
     /// The fallible [`clone`](Clone::clone).
     pub fn try_clone(&self) -> Result<Self, ZoneError> {
         Ok(String { bytes: self.bytes.try_clone()? })
@@ -145,8 +153,9 @@ impl Borrow<str> for String<'_> {
 }
 
 impl Extend<char> for String<'_> {
+    #[track_caller]
     fn extend<I: IntoIterator<Item = char>>(&mut self, characters: I) {
-        characters.into_iter().for_each(|character| self.push(character));
+        self.try_extend(characters).or_panic();
     }
 }
 

@@ -13,18 +13,27 @@ impl Zone {
     /// # Safety
     ///
     /// The block is this zone's, and has `old` bytes. Those past `new` are not used again.
-    #[inline]
-    unsafe fn resize_last(&self, block: NonNull<u8>, old: usize, new: usize) -> bool {
+    #[inline(always)]
+    pub(crate) unsafe fn resize_last(
+        &self,
+        block: NonNull<u8>,
+        old: usize,
+        new: usize,
+    ) -> Option<NonNull<u8>> {
         let (old, new, cursor) = (whole_grains(old), whole_grains(new), self.cursor.get());
         // An empty block may have any address. Any other that ends at the cursor is in the same
         // segment, because a segment starts with its header.
         let is_last = old > 0 && block.addr().get() + old == cursor.addr().get();
-        let fits = is_last && new <= self.end.get() - block.addr().get();
-        if fits {
-            // SAFETY: the block and the free bytes after it are in the cursor's segment.
-            self.cursor.set(unsafe { cursor.sub(old).add(new) });
+        if !is_last || new > old && new - old > self.available() {
+            return None;
         }
-        fits
+        // SAFETY: the block and the free bytes after it are in the cursor's segment. The pointer
+        // that came in may cover only the old size.
+        unsafe {
+            let block = cursor.sub(old);
+            self.cursor.set(block.add(new));
+            Some(block)
+        }
     }
 
     /// Gives a block a new layout, and keeps the bytes that both cover. On an error it is unchanged.
@@ -42,9 +51,8 @@ impl Zone {
         // SAFETY: the caller's promise, and a new block overlaps no other.
         unsafe {
             if block.addr().get().is_multiple_of(new.align()) {
-                if self.resize_last(block, old.size(), new.size()) {
-                    // The pointer that came in may cover only the old size.
-                    return Some(self.cursor.get().with_addr(block.addr()));
+                if let Some(resized) = self.resize_last(block, old.size(), new.size()) {
+                    return Some(resized);
                 }
                 if new.size() <= old.size() {
                     return Some(block);

@@ -10,12 +10,13 @@ mod values;
 use core::alloc::Layout;
 use core::cell::{Cell, RefCell};
 use core::fmt;
+use core::num::NonZero;
 use core::ptr::NonNull;
 
 pub use builder::ZoneBuilder;
 use destructors::Destructors;
 pub use scope::Scope;
-use supply::Supply;
+use supply::{Ending, Supply};
 
 use crate::ZoneError;
 use crate::error::OrPanic;
@@ -61,7 +62,7 @@ fn whole_grains(size: usize) -> usize {
 ///
 /// Each allocating method panics with the [`ZoneError`] that its `try_` twin would return.
 pub struct Zone {
-    /// A multiple of [`GRAIN`], as is `end`. From here to there is free; an `end` of zero is nowhere.
+    /// A multiple of [`GRAIN`], as is `end`. From here to there is free.
     cursor: Cell<NonNull<u8>>,
     end: Cell<usize>,
     destructors: Destructors,
@@ -92,7 +93,8 @@ pub struct ZoneStats {
 }
 
 impl Zone {
-    const NOWHERE: NonNull<u8> = NonNull::<u128>::dangling().cast();
+    /// The cursor and the end of a zone that has no segment.
+    const NOWHERE: NonZero<usize> = NonZero::new(GRAIN).unwrap();
 
     /// An empty zone, which allocates nothing.
     pub const fn new() -> Zone {
@@ -106,8 +108,8 @@ impl Zone {
 
     const fn with(options: ZoneBuilder) -> Zone {
         Zone {
-            cursor: Cell::new(Self::NOWHERE),
-            end: Cell::new(0),
+            cursor: Cell::new(NonNull::without_provenance(Self::NOWHERE)),
+            end: Cell::new(Self::NOWHERE.get()),
             destructors: Destructors::new(),
             supply: Supply::new(),
             lent_bytes: Cell::new(0),
@@ -136,31 +138,27 @@ impl Zone {
     }
 
     /// The fast path: for a constant layout, one comparison. It runs no code of the user's, and in a
-    /// zone that has no segment it fails, even for no bytes.
+    /// zone that has no segment it fails for all but no bytes.
     #[inline(always)]
     pub(crate) fn bump(&self, layout: Layout) -> Option<NonNull<u8>> {
         let cursor = self.cursor.get();
-        let padding = match layout.align() {
-            ..=GRAIN => 0,
-            align => cursor.addr().get().wrapping_neg() & (align - 1),
-        };
-        // Negative if the cursor is nowhere. A layout's size and padding fit in an `isize`.
-        let free = self.end.get().wrapping_sub(cursor.addr().get()) as isize;
-        if (padding + layout.size()) as isize > free {
+        let padding = cursor.addr().get().wrapping_neg() & layout.align().saturating_sub(GRAIN);
+        let block = cursor.as_ptr().wrapping_add(padding);
+        let rest = block.wrapping_add(whole_grains(layout.size()));
+        // The free bytes are at most `isize::MAX`, and these at most one more, so the sign is true.
+        if (self.end.get().wrapping_sub(rest.addr()) as isize) < 0 {
             return None;
         }
-        // The padding and the free bytes are whole grains, so the rounded size fits too.
-        let bytes = padding + whole_grains(layout.size());
-        // SAFETY: these bytes are free.
+        // SAFETY: both are from the cursor to the end, so they are not null.
         unsafe {
-            self.cursor.set(cursor.add(bytes));
-            Some(cursor.add(padding))
+            self.cursor.set(NonNull::new_unchecked(rest));
+            Some(NonNull::new_unchecked(block))
         }
     }
 
     #[inline]
     fn available(&self) -> usize {
-        self.end.get().saturating_sub(self.cursor.get().addr().get())
+        self.end.get() - self.cursor.get().addr().get()
     }
 
     /// Frees every object, and keeps the memory for the next round.
@@ -172,7 +170,7 @@ impl Zone {
         unsafe {
             let panic = self.destructors.run();
             self.lent_bytes.set(0);
-            self.empty_segments(true);
+            self.empty_segments(Ending::Round);
             panic.resume();
         }
     }
@@ -185,7 +183,7 @@ impl Drop for Zone {
         impl Drop for FreeAll<'_> {
             fn drop(&mut self) {
                 // SAFETY: the zone ends here.
-                unsafe { self.0.empty_segments(true) };
+                unsafe { self.0.empty_segments(Ending::Round) };
                 // A scope has just given its segments to its parent, which keeps them.
                 self.0.parent = None;
                 self.0.trim();

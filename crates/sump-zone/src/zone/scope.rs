@@ -9,7 +9,7 @@ use core::fmt;
 use core::ops::Deref;
 use core::ptr::NonNull;
 
-use super::{GRAIN, Zone};
+use super::{Ending, GRAIN, Zone};
 
 /// A part of a zone that is freed when this is dropped. It derefs to a [`Zone`].
 #[must_use]
@@ -78,7 +78,7 @@ impl Drop for Scope<'_> {
             fn drop(&mut self) {
                 let Scope { zone, parent, start } = self.0;
                 // SAFETY: the scope ends here.
-                unsafe { zone.empty_segments(false) };
+                unsafe { zone.empty_segments(Ending::Scope) };
                 parent.supply.borrow_mut().spare.absorb(&mut zone.supply.get_mut().spare);
                 parent.lent_bytes.set(parent.lent_bytes.get() - zone.borrowed_bytes);
                 // Otherwise the parent has left the segment, or a later scope has the bytes below.

@@ -23,6 +23,15 @@ pub(super) struct Supply {
     pub last_error: ZoneError,
 }
 
+/// Why a zone's objects have gone.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ending {
+    /// The zone is reset or dropped.
+    Round,
+    /// It is a scope's, and its parent's round goes on.
+    Scope,
+}
+
 /// Empty segments.
 pub(super) struct Spare {
     regular: Segments,
@@ -61,7 +70,7 @@ impl Supply {
         RefCell::new(Supply {
             filled: Segments::new(),
             spare: Spare::new(),
-            window_start: 0,
+            window_start: Zone::NOWHERE.get(),
             used_before: 0,
             last_error: ZoneError::Overflow,
         })
@@ -82,6 +91,7 @@ impl Zone {
 
     /// Why the last allocation that failed did.
     #[cold]
+    #[inline(never)]
     pub(crate) fn last_error(&self) -> ZoneError {
         self.supply.borrow().last_error
     }
@@ -102,7 +112,7 @@ impl Zone {
         supply.filled.push(segment);
         // The cursor goes on in whichever segment has more left.
         if end - rest.addr().get() > self.available() {
-            supply.used_before += self.cursor.get().addr().get() - self.window_start(&supply);
+            supply.used_before += self.cursor.get().addr().get() - supply.window_start;
             supply.window_start = start.addr().get();
             self.cursor.set(rest);
             self.end.set(end);
@@ -149,12 +159,12 @@ impl Zone {
     }
 
     /// Makes every segment spare, the oldest and so the smallest last. The oversized ones
-    /// that were spare already are given back, if any other has been needed or it `ends_round`.
+    /// that were spare already are given back, if any other has been needed or the round ends.
     ///
     /// # Safety
     ///
     /// No object is used again.
-    pub(super) unsafe fn empty_segments(&mut self, ends_round: bool) {
+    pub(super) unsafe fn empty_segments(&mut self, ending: Ending) {
         // Its records are in the segments.
         self.destructors.forget();
         let supply = self.supply.get_mut();
@@ -170,25 +180,20 @@ impl Zone {
                 supply.spare.regular.push(segment);
             }
         }
-        (supply.window_start, supply.used_before) = (0, 0);
-        self.cursor.set(Self::NOWHERE);
-        self.end.set(0);
-        if !ends_round && supply.spare.oversized.bytes() == 0 {
+        (supply.window_start, supply.used_before) = (Self::NOWHERE.get(), 0);
+        self.cursor.set(NonNull::without_provenance(Self::NOWHERE));
+        self.end.set(Self::NOWHERE.get());
+        if ending == Ending::Scope && supply.spare.oversized.bytes() == 0 {
             supply.spare.oversized.push_all(&mut unneeded);
         }
         // SAFETY: they are this zone's, and hold nothing.
         unsafe { self.options.release(unneeded) };
     }
 
-    fn window_start(&self, supply: &Supply) -> usize {
-        if self.end.get() == 0 { self.cursor.get().addr().get() } else { supply.window_start }
-    }
-
     /// How much memory the zone has, and what has become of it.
     pub fn stats(&self) -> ZoneStats {
         let supply = self.supply.borrow();
-        let used_bytes =
-            supply.used_before + self.cursor.get().addr().get() - self.window_start(&supply);
+        let used_bytes = supply.used_before + self.cursor.get().addr().get() - supply.window_start;
         let spare = supply.spare.regular.bytes() + supply.spare.oversized.bytes();
         let in_use = supply.filled.bytes() + self.borrowed_bytes;
         ZoneStats {

@@ -5,7 +5,7 @@ mod traits;
 use core::alloc::Layout;
 use core::mem::ManuallyDrop;
 use core::ops::RangeBounds;
-use core::ptr::{self, NonNull};
+use core::ptr::NonNull;
 
 pub use traits::IntoIter;
 
@@ -78,16 +78,32 @@ impl<'z, T> Vec<'z, T> {
     /// The call takes no reference to the vector, which can then stay in registers in a loop.
     #[inline(always)]
     fn grow(&mut self, additional: usize) -> Result<(), ZoneError> {
-        let (zone, len) = (self.zone(), self.len());
-        let block = ptr::slice_from_raw_parts_mut(self.0.as_mut_ptr(), self.capacity());
-        // SAFETY: the block is the zone's. The larger one that has its bytes takes its place, and
-        // no destructor runs for the vector that is overwritten.
+        let (zone, needed) = (self.zone(), self.len().saturating_add(additional));
+        // SAFETY: the block is the zone's, and the larger one has its bytes.
         unsafe {
-            let block = grow_block(zone, block, len.saturating_add(additional))?;
-            let grown = Inner::from_raw_parts_in(block.cast().as_ptr(), len, block.len(), zone);
-            self.0 = ManuallyDrop::new(grown);
+            let grown = grow_block(zone, self.block(), needed)?;
+            self.move_to(grown);
         }
         Ok(())
+    }
+
+    /// All its capacity.
+    #[inline(always)]
+    fn block(&mut self) -> NonNull<[T]> {
+        // SAFETY: a vector's pointer is not null.
+        let first = unsafe { NonNull::new_unchecked(self.0.as_mut_ptr()) };
+        NonNull::slice_from_raw_parts(first, self.capacity())
+    }
+
+    /// # Safety
+    ///
+    /// `block` is the zone's, starts with the elements, and is this vector's from now on.
+    #[inline(always)]
+    unsafe fn move_to(&mut self, block: NonNull<[T]>) {
+        let (first, len, zone) = (block.cast().as_ptr(), self.len(), self.zone());
+        // SAFETY: the caller's promise. No destructor runs for the vector that is overwritten.
+        self.0 =
+            ManuallyDrop::new(unsafe { Inner::from_raw_parts_in(first, len, block.len(), zone) });
     }
 
     /// Appends `value`.
@@ -102,7 +118,12 @@ impl<'z, T> Vec<'z, T> {
     pub fn try_push(&mut self, value: T) -> Result<(), ZoneError> {
         let len = self.0.len();
         if len == self.capacity() {
-            self.grow(1)?;
+            // SAFETY: the block is the zone's, and the larger one has its bytes.
+            match unsafe { double_in_place(self.zone(), self.block()) } {
+                // SAFETY: as above.
+                Some(doubled) => unsafe { self.move_to(doubled) },
+                None => self.grow(1)?,
+            }
         }
         // SAFETY: there is room for one more, which is written before it is counted.
         unsafe {
@@ -208,7 +229,8 @@ impl<'z, T> Vec<'z, T> {
         &mut self,
         range: impl RangeBounds<usize>,
     ) -> impl DoubleEndedIterator<Item = T> + ExactSizeIterator {
-        self.0.drain(range)
+        // The inner vector checks the bounds and then asks for them again, and trusts the answer.
+        self.0.drain((range.start_bound().cloned(), range.end_bound().cloned()))
     }
 
     /// Keeps only the elements that `keep` accepts.
@@ -239,10 +261,45 @@ impl<'z, T> Vec<'z, T> {
     /// The elements, for as long as the zone. If it is the last block, the spare room goes back.
     #[inline]
     pub fn into_slice(mut self) -> &'z mut [T] {
-        // A zone shrinks a block in place, so this cannot fail.
-        self.0.shrink_to_fit();
-        ManuallyDrop::into_inner(self.0).leak()
+        let (block, len) = (self.block(), self.len());
+        // SAFETY: the block is the zone's and starts with the elements, and the vector ends here.
+        unsafe {
+            self.zone().resize_last(block.cast(), bytes_in(block), len * size_of::<T>());
+            NonNull::slice_from_raw_parts(block.cast(), len).as_mut()
+        }
     }
+}
+
+/// The capacity of a vector's first block.
+const fn least_capacity<T>() -> usize {
+    match size_of::<T>() {
+        1 => 8,
+        ..=1024 => 4,
+        _ => 1,
+    }
+}
+
+#[inline(always)]
+fn bytes_in<T>(block: NonNull<[T]>) -> usize {
+    block.len() * size_of::<T>()
+}
+
+/// The growth that copies nothing and needs no segment: a first block, or more of the zone's last.
+/// It is most of the work of a short vector, so it is inline.
+///
+/// # Safety
+///
+/// As for [`grow_block`].
+#[inline(always)]
+unsafe fn double_in_place<T>(zone: &Zone, block: NonNull<[T]>) -> Option<NonNull<[T]>> {
+    let (first, capacity) = if block.is_empty() {
+        (zone.bump(Layout::array::<T>(least_capacity::<T>()).ok()?)?, least_capacity::<T>())
+    } else {
+        let bytes = bytes_in(block);
+        // SAFETY: the caller's promise. A segment is less than half of the address space.
+        (unsafe { zone.resize_last(block.cast(), bytes, 2 * bytes) }?, 2 * block.len())
+    };
+    Some(NonNull::slice_from_raw_parts(first.cast(), capacity))
 }
 
 /// Makes room for `needed` elements, which do not fit now, and at least doubles the block.
@@ -254,21 +311,18 @@ impl<'z, T> Vec<'z, T> {
 #[inline(never)]
 unsafe fn grow_block<T>(
     zone: &Zone,
-    block: *mut [T],
+    block: NonNull<[T]>,
     needed: usize,
 ) -> Result<NonNull<[T]>, ZoneError> {
-    let least = match size_of::<T>() {
-        0 => return Err(ZoneError::Overflow),
-        1 => 8,
-        2..=1024 => 4,
-        _ => 1,
-    };
-    let capacity = needed.max(2 * block.len()).max(least);
+    if size_of::<T>() == 0 {
+        return Err(ZoneError::Overflow);
+    }
+    let capacity = needed.max(2 * block.len()).max(least_capacity::<T>());
     let new = Layout::array::<T>(capacity).map_err(|_| ZoneError::Overflow)?;
     // SAFETY: the caller's promise, and the old layout was checked when the block was made.
     let first = unsafe {
-        let old = Layout::from_size_align_unchecked(block.len() * size_of::<T>(), align_of::<T>());
-        zone.reallocate(NonNull::new_unchecked(block).cast(), old, new)
+        let old = Layout::from_size_align_unchecked(bytes_in(block), align_of::<T>());
+        zone.reallocate(block.cast(), old, new)
     };
     Ok(NonNull::slice_from_raw_parts(first.ok_or_else(|| zone.last_error())?.cast(), capacity))
 }

@@ -169,7 +169,8 @@ impl Runtime {
     /// The runtime is `heap`'s, and the program holds no reference into it.
     pub unsafe fn collect(&mut self, heap: &HeapState, request: Request, stop: &mut Stop) {
         if let Some(log) = &self.log {
-            log.before_event(self.allocator.live(), self.committed_bytes());
+            let (live_bytes, committed_bytes) = self.sizes();
+            log.before_event(live_bytes, committed_bytes);
         }
         let usage = self.allocator.usage();
         // Half of the goal, which leaves room for a slice's last burst and for sweeping.
@@ -256,9 +257,10 @@ impl Runtime {
     pub fn stats(&self, mutate_calls: u64) -> Stats {
         let mut counters = self.counters;
         self.algorithm.add_background_work(&mut counters);
+        let (live_bytes, committed_bytes) = self.sizes();
         Stats {
-            live_bytes: self.allocator.live(),
-            committed_bytes: self.committed_bytes(),
+            live_bytes,
+            committed_bytes,
             external_bytes: self.allocator.external_bytes(),
             free_bytes: self.algorithm.free_bytes(),
             allocated_bytes: self.allocator.total(),
@@ -281,10 +283,12 @@ impl Runtime {
         }
     }
 
-    fn committed_bytes(&self) -> usize {
-        let mut bytes = 0;
-        self.algorithm.spaces(&mut |space| bytes += space.committed_bytes());
-        bytes
+    /// The live and the committed bytes. A sweep in slices frees pages before it has counted the
+    /// survivors, and what was in those pages is not live.
+    fn sizes(&self) -> (usize, usize) {
+        let mut committed = 0;
+        self.algorithm.spaces(&mut |space| committed += space.committed_bytes());
+        (self.allocator.live().min(committed), committed)
     }
 
     #[cold]

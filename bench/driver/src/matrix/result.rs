@@ -17,6 +17,7 @@ pub fn of(matrix: &Matrix, workload: &str, machine: &Machine) -> Value {
     let date = process::output(&["date", "-u", "+%Y-%m-%dT%H:%M:%SZ"]).ok();
     json!({
         "version": 1,
+        "sump_version": sump_version(),
         "workload": workload,
         "command": cargo.map(String::from).into_iter().chain(arguments).collect::<Vec<_>>(),
         "date": date.as_deref().map(str::trim),
@@ -32,6 +33,12 @@ pub fn of(matrix: &Matrix, workload: &str, machine: &Machine) -> Value {
         "checksums_equal": compared.then_some(!differ),
         "results": rows.iter().map(entry).collect::<Vec<_>>(),
     })
+}
+
+/// The driver does not depend on sump, so it reads the version that all of sump's crates share.
+fn sump_version() -> Option<&'static str> {
+    let manifest = include_str!("../../../../Cargo.toml");
+    manifest.lines().find_map(|line| line.strip_prefix("version = \"")?.strip_suffix('"'))
 }
 
 fn entry(row: &Row) -> Value {

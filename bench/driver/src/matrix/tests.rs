@@ -37,6 +37,7 @@ fn measured(workload: &str, names: &[&str]) -> (Matrix, Value) {
 fn a_result_has_the_keys_and_units_of_sump_compare() {
     let (_, result) = measured("trees", &["fake"]);
     assert_eq!([&result["version"], &result["runs"]], [1, 2]);
+    assert_eq!(result["sump_version"].as_str().unwrap().split('.').count(), 3);
     assert_eq!(result["workload"], "trees");
     assert_eq!(result["checksums_equal"], true);
     let entry = &result["results"][0];

@@ -1,14 +1,15 @@
 //! The `sump` command.
 
-#[cfg(not(unix))]
-compile_error!("the `sump` command needs Unix's process groups; the `sump` library does not");
+#![deny(unsafe_code)]
 
 mod advise;
 mod compare;
 mod completions;
+mod exit;
 mod html;
 mod inspect;
 mod log;
+mod noise;
 mod process;
 mod quantity;
 mod report;
@@ -32,7 +33,8 @@ Examples:
   sump report app.log               the same figures from a SUMP_LOG file
   sump inspect app.heapsnapshot     what takes the memory?
 
-`sump help COMMAND` has more. Set NO_COLOR for help in plain text.";
+The exit code is 1 after an error, 2 for a wrong command line, and 3 if the figures miss a baseline
+or a budget. `sump help COMMAND` has more. Set NO_COLOR for help in plain text.";
 
 /// Measure a program under each of sump's collectors, choose one, or look into a heap snapshot
 #[derive(Parser)]
@@ -61,6 +63,6 @@ fn main() -> ExitCode {
     };
     outcome.unwrap_or_else(|error| {
         terminal::error(format_args!("{error:#}"));
-        ExitCode::FAILURE
+        if error.is::<usage::Mistake>() { exit::USAGE.into() } else { ExitCode::FAILURE }
     })
 }

@@ -1,14 +1,24 @@
 //! Mistakes on the command line, each told in one line that lists what would be valid.
 
-use std::env;
 use std::process::ExitCode;
+use std::{env, fmt};
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Command, Error};
 
-use crate::terminal;
+use crate::{exit, terminal};
 
-const EXIT_CODE: u8 = 2;
+/// Arguments that are each valid, so that clap accepts them, but do not go together.
+#[derive(Debug)]
+pub struct Mistake(pub String);
+
+impl fmt::Display for Mistake {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Mistake {}
 
 /// Prints what clap has to say, which may also be the help or the version.
 pub fn report(mut error: Error, command: &Command) -> ExitCode {
@@ -29,7 +39,7 @@ pub fn report(mut error: Error, command: &Command) -> ExitCode {
     let text = error.to_string();
     let cause: Vec<_> = text.lines().map(str::trim).take_while(|line| !line.is_empty()).collect();
     terminal::error(format_args!("{}{valid}", cause.join(" ").trim_start_matches("error: ")));
-    ExitCode::from(EXIT_CODE)
+    exit::USAGE.into()
 }
 
 /// Lists the options of the subcommand that was named, or else the subcommands.

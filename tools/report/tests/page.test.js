@@ -38,6 +38,12 @@ test("rows whose runs overlap the winner's are within the noise", async () => {
   assert.match(pause, /^Ahead beyond the noise/);
 });
 
+test("runs that are apart by less than the margin are within the noise", async () => {
+  const page = await show([row("a", 1, 1, 10), row("b", 1.04, 9, 90), row("c", 1.08, 9, 90)]);
+  const [time] = await texts(page, ".award .note");
+  assert.equal(time, "Too close to call. Within the noise: b (1.04 s).");
+});
+
 test("with one run the noise is unknown", async () => {
   const page = await show([row("a", 1, 1, 10, [1]), row("b", 5, 5, 50, [1])], { runs: 1 });
   assert.match((await texts(page, ".award .note"))[0], /noise is unknown/);

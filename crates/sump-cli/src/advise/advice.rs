@@ -154,7 +154,7 @@ fn doubts(collector: Collector, answers: &Answers, figures: &Figures) -> Vec<Str
 fn busy_machine(answers: &Answers, evidence: &Evidence) -> Option<String> {
     let budget = answers.pause_ms?;
     let stalled = evidence.measured().filter(|(_, figures)| {
-        // Zero is what a program built on an older sump reports.
+        // Zero stands for a log that lacks the figure.
         let fits = figures.max_pause_cpu_ms.is_some_and(|ms| ms > 0.0 && ms <= budget);
         fits && figures.max_pause_ms > budget
     });
@@ -204,7 +204,7 @@ impl Row {
             spread: figures.and_then(|it| it.spread),
             max_pause_ms: figures.map(|it| it.max_pause_ms),
             peak_rss_bytes: figures.map(|it| it.peak_rss_bytes),
-            startup_pause_ms: figures.and_then(Figures::startup_pause_ms),
+            startup_pause_ms: figures.and_then(|it| it.startup_pause_ms),
         }
     }
 }

@@ -93,7 +93,7 @@ fn zone_data(evidence: &Evidence) -> Option<Cure> {
     let figures = evidence.outcome(Collector::Generational)?.as_ref().ok()?;
     let allocated = figures.allocated_bytes;
     let phase = allocated.checked_div(figures.mutate_calls?)?;
-    let survivors = figures.peak_live_bytes()? as f64 * (figures.major_collections as f64 + 1.0);
+    let survivors = figures.peak_live_bytes? as f64 * (figures.major_collections as f64 + 1.0);
     let is_brief = survivors < allocated as f64 * MOST_SURVIVAL;
     // The cure for a call that is too long comes first, and changes these figures.
     let is_phased = (LEAST_PHASE..=LONG_CALL).contains(&phase);
@@ -110,7 +110,7 @@ fn zone_data(evidence: &Evidence) -> Option<Cure> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::evidence::{Failure, Timeline, Trial};
+    use super::super::evidence::{Failure, Trial};
     use super::*;
 
     /// 1 GiB in 1,024 calls and four seconds, of which 1 MiB is ever alive.
@@ -119,7 +119,7 @@ mod tests {
             cpu_seconds: Some(4.0),
             allocated_bytes: GIB,
             mutate_calls: Some(1024),
-            timeline: Some(Timeline { live_bytes: vec![MIB] }),
+            peak_live_bytes: Some(MIB),
             ..Figures::default()
         }
     }
@@ -139,7 +139,7 @@ mod tests {
             Figures { mutate_calls: Some(1 << 20), ..phased() },
             Figures { mutate_calls: Some(0), ..phased() },
             Figures { major_collections: 100, ..phased() },
-            Figures { timeline: None, ..phased() },
+            Figures { peak_live_bytes: None, ..phased() },
         ] {
             assert!(kinds(&generational(figures)).is_empty());
         }

@@ -1,12 +1,10 @@
-//! The parts of a comparison that bear on advice. They are read from its JSON form, so that a
-//! live one and a saved one are judged alike.
+//! The parts of a result that bear on advice, with each row either complete or a failure.
 
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
 use sump::Collector;
 
+use crate::saved::{self, Row, Summary};
 use crate::workload::Workload;
 
 /// How much of a heap's life counts as start-up.
@@ -31,26 +29,26 @@ pub struct Failure {
     pub out_of_memory: bool,
 }
 
-/// Medians over the runs. The field names are keys of `sump compare --json`.
-#[derive(Clone, Default, Deserialize)]
+/// Medians over the runs, and then two figures of one run's series.
+#[derive(Clone, Default)]
 pub struct Figures {
     pub seconds: f64,
     pub spread: Option<f64>,
     pub cpu_seconds: Option<f64>,
     pub max_pause_ms: f64,
+    pub max_pause_cpu_ms: Option<f64>,
     pub peak_rss_bytes: u64,
     pub allocated_bytes: u64,
     pub major_collections: u64,
-    pub runs: Vec<Run>,
-    // A result saved by an older sump may lack the rest.
-    pub max_pause_cpu_ms: Option<f64>,
     pub mutate_calls: Option<u64>,
     pub max_call_bytes: Option<u64>,
-    pub timeline: Option<Timeline>,
-    pub pauses: Option<Pauses>,
+    pub runs: Vec<Run>,
+    /// For how long the collector stopped the program during start-up.
+    pub startup_pause_ms: Option<f64>,
+    pub peak_live_bytes: Option<u64>,
 }
 
-#[derive(Clone, Default, Deserialize)]
+#[derive(Clone, Default)]
 pub struct Run {
     pub checksum: Option<u64>,
     pub seconds: f64,
@@ -58,49 +56,49 @@ pub struct Run {
     pub peak_rss_bytes: u64,
 }
 
-#[derive(Clone, Deserialize)]
-pub struct Timeline {
-    pub live_bytes: Vec<u64>,
-}
-
-#[derive(Clone, Deserialize)]
-pub struct Pauses {
-    pub at_seconds: Vec<f64>,
-    pub ms: Vec<f64>,
+impl Run {
+    fn of(figures: &saved::Figures) -> Option<Self> {
+        Some(Run {
+            checksum: figures.checksum,
+            seconds: figures.seconds?,
+            max_pause_ms: figures.max_pause_ms?,
+            peak_rss_bytes: figures.peak_rss_bytes? as u64,
+        })
+    }
 }
 
 impl Figures {
-    /// For how long the collector stopped the program during start-up.
-    pub fn startup_pause_ms(&self) -> Option<f64> {
-        let Pauses { at_seconds, ms } = self.pauses.as_ref()?;
-        let early = at_seconds.iter().zip(ms).filter(|&(at, _)| *at < STARTUP_SECONDS);
-        Some(early.fold(0.0, |sum, (_, ms)| sum + ms))
+    fn of(row: &Row) -> Option<Self> {
+        let Run { seconds, max_pause_ms, peak_rss_bytes, .. } = Run::of(&row.figures)?;
+        Some(Figures {
+            seconds,
+            spread: row.spread,
+            cpu_seconds: row.cpu_seconds,
+            max_pause_ms,
+            max_pause_cpu_ms: row.figures.max_pause_cpu_ms,
+            peak_rss_bytes,
+            allocated_bytes: row.allocated_bytes?,
+            major_collections: row.major_collections?,
+            mutate_calls: row.mutate_calls,
+            max_call_bytes: row.max_call_bytes,
+            runs: row.runs.iter().map(Run::of).collect::<Option<_>>()?,
+            startup_pause_ms: row.paused_ms_within(STARTUP_SECONDS),
+            peak_live_bytes: row.peak_live_bytes(),
+        })
     }
 
-    pub fn peak_live_bytes(&self) -> Option<u64> {
-        self.timeline.as_ref()?.live_bytes.iter().copied().max()
+    /// Of each run, and their median.
+    pub fn times(&self) -> impl Iterator<Item = f64> {
+        self.runs.iter().map(|run| run.seconds).chain([self.seconds])
     }
-}
-
-#[derive(Deserialize)]
-struct Report {
-    workload: Option<String>,
-    file: Option<String>,
-    log: Option<String>,
-    program: Option<Vec<String>>,
-    checksums_equal: Option<bool>,
-    results: Vec<Value>,
 }
 
 impl Evidence {
-    pub fn of(result: &impl Serialize) -> Result<Self> {
-        let report: Report = serde_json::from_value(serde_json::to_value(result)?)?;
+    pub fn of(report: &Summary) -> Result<Self> {
         let workload =
             report.workload.as_ref().and_then(|name| Workload::from_str(name, false).ok());
-        let words = report.workload.into_iter().chain(report.file).chain(report.log);
-        let subject = Vec::from_iter(words.chain(report.program.into_iter().flatten())).join(" ");
         let trials = report.results.iter().filter_map(Trial::of).collect::<Result<_>>()?;
-        let mut evidence = Evidence { subject, workload, trials };
+        let mut evidence = Evidence { subject: report.subject(), workload, trials };
         if report.checksums_equal == Some(false) {
             evidence.reject_wrong_checksums()?;
         }
@@ -144,15 +142,18 @@ fn checksums(figures: &Figures) -> impl Iterator<Item = u64> {
 
 impl Trial {
     /// `None` for a row of another runtime, which a program on sump cannot choose.
-    fn of(row: &Value) -> Option<Result<Self>> {
-        let collector: Collector = row["collector"].as_str()?.parse().ok()?;
-        let outcome = if row["status"] == "ok" {
-            Figures::deserialize(row).map(Ok)
+    fn of(row: &Row) -> Option<Result<Self>> {
+        let collector: Collector = row.collector.parse().ok()?;
+        let outcome = if row.is_measured() {
+            Figures::of(row).map(Ok).with_context(|| {
+                format!(
+                    "{collector} lacks its time, pauses, peak RSS or counts, which advice needs"
+                )
+            })
         } else {
-            let message = row["message"].as_str().unwrap_or("not measured").to_owned();
-            Ok(Err(Failure { message, out_of_memory: row["status"] == "out-of-memory" }))
+            let message = row.message.clone().unwrap_or("not measured".into());
+            Ok(Err(Failure { message, out_of_memory: row.status == "out-of-memory" }))
         };
-        let outcome = outcome.with_context(|| format!("the figures of {collector} are incomplete"));
         Some(outcome.map(|outcome| Trial { collector, outcome }))
     }
 }

@@ -23,14 +23,18 @@ use self::advice::Advice;
 use self::evidence::Evidence;
 pub use self::options::Options;
 use self::source::Source;
-use crate::{compare, terminal};
+use crate::saved::Summary;
+use crate::usage::Mistake;
+use crate::{compare, exit, terminal};
 
 pub fn main(options: &Options) -> Result<ExitCode> {
     let source = Source::of(options)?;
     let collectors = options.settings.collectors();
     ensure!(
         !matches!(source, Source::AnswersAlone) || collectors.len() == Collector::ALL.len(),
-        "--collectors needs something to measure: a workload, a file or `-- PROGRAM`"
+        Mistake(
+            "--collectors needs something to measure: a workload, a file or `-- PROGRAM`".into()
+        )
     );
     let answers = interview::complete(options)?;
     let (evidence, interruption) = match source {
@@ -42,11 +46,13 @@ pub fn main(options: &Options) -> Result<ExitCode> {
         }
         Source::Comparison { workload, file } => {
             let comparison = compare::compare(workload, file, &options.settings)?;
-            (Some(Evidence::of(&comparison.report)?), comparison.interruption)
+            // Through its JSON form, a live result is judged just as a saved one is.
+            let summary = Summary::of(&serde_json::to_value(&comparison.report)?)?;
+            (Some(Evidence::of(&summary)?), comparison.interruption)
         }
     };
-    let advice = match evidence {
-        Some(evidence) => Advice::from_evidence(answers, &evidence),
+    let advice = match &evidence {
+        Some(evidence) => Advice::from_evidence(answers, evidence),
         None => Advice::from_answers(answers),
     };
 
@@ -59,5 +65,9 @@ pub fn main(options: &Options) -> Result<ExitCode> {
         terminal::note("interrupted; the advice rests only on the runs that had finished");
         return Ok(code);
     }
-    Ok(if advice.recommended.is_some() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    ensure!(
+        evidence.is_none_or(|evidence| evidence.measured().next().is_some()),
+        "no collector could be measured; each row says why"
+    );
+    Ok(if advice.recommended.is_some() { ExitCode::SUCCESS } else { exit::MISSED.into() })
 }

@@ -16,7 +16,7 @@ Examples:
   sump advise --pause 500us cache --json       a built-in workload
   sump advise --pause 16ms result.json         what `sump compare --json` printed earlier
 
-With no terminal, a missing answer is `none` or `no`. The exit code is 1 if no collector fits.";
+With no terminal, a missing answer is `none` or `no`. The exit code is 3 if no collector fits.";
 
 const ANSWERS: &str = "Answers";
 

@@ -6,12 +6,9 @@ use sump::Collector;
 use super::answers::Answers;
 use super::cures;
 use super::evidence::{Evidence, Figures};
+use crate::noise::Margin;
 use crate::quantity::{mebibytes, milliseconds};
 
-/// A few runs can agree by luck, so no time is trusted beyond this share.
-const LEAST_NOISE: f64 = 0.03;
-/// What is assumed of a single run, which has no spread.
-const UNKNOWN_NOISE: f64 = 0.10;
 /// What it takes to move a user who does not want to tune off the default.
 const WORTH_A_CHANGE: f64 = 0.10;
 const STARTUP_NOISE_MS: f64 = 1.0;
@@ -97,14 +94,10 @@ pub fn runs_over_budget(answers: &Answers, figures: &Figures) -> usize {
     loads.filter(|&load| load > 1.0).count()
 }
 
-/// The steadier of the two sets the noise, so that one wild run cannot lift a slow collector.
 fn times_tie(a: &Figures, b: &Figures) -> bool {
-    let noise = |it: &Figures| it.seconds * it.spread.unwrap_or(UNKNOWN_NOISE).max(LEAST_NOISE);
-    let ever_beats = |a: &Figures, b: &Figures| {
-        a.runs.iter().any(|a| b.runs.iter().any(|b| a.seconds <= b.seconds))
-    };
-    (a.seconds - b.seconds).abs() <= noise(a).min(noise(b))
-        || (ever_beats(a, b) && ever_beats(b, a))
+    let is_repeated = a.runs.len() > 1 && b.runs.len() > 1;
+    let margin = if is_repeated { Margin::INTERLEAVED } else { Margin::SINGLE_RUN };
+    !margin.separates(a.times(), b.times()) && !margin.separates(b.times(), a.times())
 }
 
 fn fastest<'a>(entries: &[Entry<'a>]) -> Option<Entry<'a>> {
@@ -124,7 +117,7 @@ fn pick(answers: &Answers, fitting: &[Entry]) -> Option<Pick> {
     tie.prefer("kept the budgets in every run", |(_, it)| runs_over_budget(answers, it) == 0);
     tie.prefer("frees all garbage", |(collector, _)| collector.properties().frees_cycles);
     if answers.startup {
-        let stopped = |figures: &Figures| figures.startup_pause_ms().unwrap_or(f64::INFINITY);
+        let stopped = |figures: &Figures| figures.startup_pause_ms.unwrap_or(f64::INFINITY);
         let bound = tie.least(stopped) + STARTUP_NOISE_MS;
         tie.prefer("pauses least during start-up", |(_, figures)| stopped(figures) <= bound);
     }
@@ -182,12 +175,13 @@ mod tests {
     use bytesize::MIB;
     use sump::Collector::{Concurrent, Copying, Generational, Hybrid, Refcount};
 
-    use super::super::evidence::{Pauses, Run};
+    use super::super::evidence::Run;
     use super::*;
 
     fn figures(seconds: f64, max_pause_ms: f64, mebibytes: u64) -> Figures {
-        let (spread, peak_rss_bytes) = (Some(0.05), mebibytes * MIB);
-        Figures { seconds, spread, max_pause_ms, peak_rss_bytes, ..Figures::default() }
+        let run = |share| Run { seconds: seconds * share, ..Run::default() };
+        let (runs, peak_rss_bytes) = (vec![run(0.99), run(1.01)], mebibytes * MIB);
+        Figures { seconds, runs, max_pause_ms, peak_rss_bytes, ..Figures::default() }
     }
 
     fn ranking(answers: Answers, rows: &[(Collector, Figures)]) -> Ranking {
@@ -245,13 +239,21 @@ mod tests {
     fn a_wide_spread_makes_a_tie_only_if_the_runs_overlap() {
         let runs = |times: [f64; 3], mebibytes| Figures {
             runs: times.map(|seconds| Run { seconds, ..Run::default() }).to_vec(),
-            spread: Some((times[2] - times[0]) / times[1]),
             ..figures(times[1], 1.0, mebibytes)
         };
         let rows =
             |best| [(Copying, runs([0.9, 1.0, 1.1], 90)), (Hybrid, runs([best, 1.5, 3.0], 30))];
         assert_eq!(choice(Answers::default(), &rows(1.4)), Copying);
         assert_eq!(choice(Answers::default(), &rows(1.05)), Hybrid);
+    }
+
+    #[test]
+    fn a_single_run_needs_a_larger_lead() {
+        let once =
+            |seconds, mebibytes| Figures { runs: vec![], ..figures(seconds, 1.0, mebibytes) };
+        let rows = |seconds| [(Copying, once(1.0, 90)), (Hybrid, once(seconds, 30))];
+        assert_eq!(choice(Answers::default(), &rows(1.08)), Hybrid);
+        assert_eq!(choice(Answers::default(), &rows(1.12)), Copying);
     }
 
     #[test]
@@ -265,11 +267,10 @@ mod tests {
 
     #[test]
     fn start_up_a_cache_and_a_run_over_budget_each_break_a_tie() {
-        let stop = |at, ms| Some(Pauses { at_seconds: vec![at], ms: vec![ms] });
-        let runs = vec![Run { max_pause_ms: 12.0, ..Run::default() }];
+        let runs = vec![Run { seconds: 1.0, max_pause_ms: 12.0, ..Run::default() }];
         let rows = [
-            (Copying, Figures { pauses: stop(0.05, 8.0), runs, ..figures(1.0, 8.0, 50) }),
-            (Concurrent, Figures { pauses: stop(0.5, 8.0), ..figures(1.01, 8.0, 50) }),
+            (Copying, Figures { startup_pause_ms: Some(8.0), runs, ..figures(1.0, 8.0, 50) }),
+            (Concurrent, Figures { startup_pause_ms: Some(0.0), ..figures(1.01, 8.0, 50) }),
         ];
         let plain = Answers::default();
         assert_eq!(choice(plain, &rows), Copying);

@@ -8,7 +8,7 @@ use clap::ValueEnum;
 
 use super::Options;
 use super::evidence::Evidence;
-use crate::saved;
+use crate::saved::{self, Summary};
 use crate::workload::Workload;
 
 const ENDINGS: [(&str, Workload); 6] = [
@@ -55,7 +55,7 @@ impl<'a> Source<'a> {
             Some(&(_, workload)) => Self::workload(workload, Some(subject)),
             None => {
                 let result = saved::open(subject).map_err(|error| anyhow!("{error:#} ({HINT})"))?;
-                let evidence = Evidence::of(&result);
+                let evidence = Evidence::of(&Summary::of(&result)?);
                 evidence.map(Self::Saved).with_context(|| format!("cannot use {name}"))
             }
         }

@@ -24,13 +24,11 @@ pub use self::options::{Options, Settings};
 use self::report::{Report, Series};
 use self::run::Runner;
 use self::subject::Subject;
+use crate::exit;
 use crate::process::Supervisor;
 use crate::saved::Origin;
 use crate::terminal::{self, Progress};
 use crate::workload::Workload;
-
-/// A shell reports death by a signal as this plus the signal's number.
-const SIGNAL_EXIT_BASE: u8 = 128;
 
 /// A comparison that has ended.
 pub struct Comparison {
@@ -58,7 +56,7 @@ pub fn compare(
     let series = measure(&runner, &settings.collectors(), settings.runs)?;
     let mut report = Report::new(&subject, settings.runs, limits, &series);
     let mismatch = if settings.no_checksum { None } else { report.compare_checksums() };
-    let interruption = supervisor.interruption().map(|signal| (SIGNAL_EXIT_BASE + signal).into());
+    let interruption = supervisor.interruption().map(|signal| exit::after_signal(signal).into());
     Ok(Comparison { subject, report, mismatch, interruption })
 }
 

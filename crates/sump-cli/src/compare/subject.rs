@@ -14,6 +14,7 @@ use sump::Collector;
 use super::Settings;
 use super::environment::Environment;
 use crate::quantity::mebibytes;
+use crate::usage::Mistake;
 use crate::workload::{Workload, brief, replay};
 
 pub enum Subject {
@@ -35,7 +36,7 @@ impl Subject {
         let workload = workload.unwrap_or_default();
         ensure!(
             workload != Workload::Replay || file.is_some(),
-            "`replay` needs a file: sump compare replay FILE.heapsnapshot"
+            Mistake("`replay` needs a file: sump compare replay FILE.heapsnapshot".into())
         );
         let prepare = |file| Text::prepare(workload, file, settings, environment);
         let text = file.map(prepare).transpose()?;
@@ -93,6 +94,10 @@ impl Text {
     ) -> Result<Self> {
         let encoding = settings.encoding.as_deref();
         let unusable = || format!("cannot use {}", source.display());
+        let refuse_encoding = |why| match encoding {
+            Some(_) => Err(Mistake(format!("--encoding is for `dom`; {why}"))),
+            None => Ok(()),
+        };
         let contents = match workload {
             Workload::Dom => {
                 let page = sump_dom::read_page(source, encoding)?;
@@ -103,7 +108,7 @@ impl Text {
                 page.into_bytes()
             }
             Workload::Lox => {
-                ensure!(encoding.is_none(), "--encoding is for `dom`; a Lox script is in UTF-8");
+                refuse_encoding("a Lox script is in UTF-8")?;
                 sump_lox::read_script(source)
                     .and_then(|script| sump_lox::Program::compile(&script).map(|_| script))
                     .map_err(brief)
@@ -111,7 +116,7 @@ impl Text {
                     .into_bytes()
             }
             Workload::Replay => {
-                ensure!(encoding.is_none(), "--encoding is for `dom`; a snapshot is in Unicode");
+                refuse_encoding("a snapshot is in Unicode")?;
                 let snapshot = crate::source::snapshot(source)?;
                 let size = snapshot.nodes.total_size();
                 if let Some(limit) = settings.limits().resident_bytes.filter(|&limit| size > limit)
@@ -121,10 +126,10 @@ impl Text {
                 }
                 replay::plan::write(&snapshot).bytes().to_vec()
             }
-            _ => bail!(
+            _ => bail!(Mistake(format!(
                 "`{workload}` takes no file, but got {}; only `dom`, `lox` and `replay` do",
                 source.display()
-            ),
+            ))),
         };
         let decoded = environment.scratch_file("input");
         fs::write(&decoded, contents)

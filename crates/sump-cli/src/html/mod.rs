@@ -90,6 +90,12 @@ mod tests {
     }
 
     #[test]
+    fn the_page_has_the_margin_of_noise_that_advice_has() {
+        let margin = crate::noise::Margin::INTERLEAVED.share;
+        assert!(link(MODULES).contains(&format!("const NOISE_MARGIN = {margin};")));
+    }
+
+    #[test]
     fn linking_drops_imports_of_any_length_and_nothing_else() {
         let first = "import { a } from \"./a.js\";\nconst important = 1;";
         let second = "import {\n  b,\n} from \"./b.js\";\nb();\n";

@@ -25,7 +25,6 @@ pub struct Totals {
     pub background_cpu_ns: u64,
     #[serde(default)]
     pub mutate_calls: u64,
-    // A program built on an older sump writes neither of these.
     #[serde(default)]
     pub max_pause_cpu_ns: u64,
     #[serde(default)]

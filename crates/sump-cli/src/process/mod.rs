@@ -1,6 +1,7 @@
 //! Runs a child process within limits, and measures it from outside.
 
 mod capture;
+#[allow(unsafe_code)]
 mod group;
 pub mod memory;
 
@@ -14,7 +15,7 @@ use std::time::{Duration, Instant, SystemTime};
 use capture::Capture;
 pub use capture::Output;
 use group::Group;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
 use crate::log::timeline::{Sizes, Timeline};
 
@@ -68,6 +69,11 @@ impl Supervisor {
             if !group::is_ignored(signal) {
                 signal_hook::flag::register_usize(signal, Arc::clone(&interruption), signal as _)?;
             }
+        }
+        if group::is_ignored(SIGCHLD) {
+            // The kernel would reap each child at once, with its status and its figures, and its id
+            // could be a stranger's by the time of the kill. Any handler prevents that.
+            signal_hook::flag::register(SIGCHLD, Arc::default())?;
         }
         Ok(Supervisor { limits, interruption })
     }

@@ -1,7 +1,7 @@
 //! Holds a result against an earlier one.
 //!
-//! A figure has changed only if every new run is on one side of every old run, by a margin. The
-//! runs' range covers the noise that was seen, and the margin the noise that so few runs miss.
+//! The two were measured at different times, so the margins of [noise](crate::noise) are wider
+//! than within one comparison.
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -10,51 +10,44 @@ use anyhow::{Result, ensure};
 use bytesize::MIB;
 
 use super::tables::size;
+use crate::exit;
+use crate::noise::Margin;
 use crate::quantity::{milliseconds, seconds};
 use crate::saved::{self, Figures, Origin, Row, Summary};
 use crate::terminal::Align::{Left, Right};
 use crate::terminal::{self, Table, printable};
 
-/// Not 1, so that a script can tell a regression from a failure to measure.
-const REGRESSION_EXIT_CODE: u8 = 3;
-
-/// A figure for which less is better. A change must pass both margins.
+/// A figure for which less is better.
 struct Measure {
     name: &'static str,
     of: fn(&Figures) -> Option<f64>,
     show: fn(f64) -> String,
-    least_share: f64,
-    least_amount: f64,
+    margin: Margin,
 }
 
 const TIME: Measure = Measure {
     name: "time",
     of: |it| it.seconds,
     show: seconds,
-    least_share: 0.1,
-    least_amount: 0.01,
+    margin: Margin { share: 0.1, amount: 0.01 },
 };
 /// In wall time, one preemption on a shared machine would pass for a regression.
 const PAUSE: Measure = Measure {
     name: "longest pause (CPU)",
     of: |it| it.max_pause_cpu_ms,
     show: milliseconds,
-    least_share: 0.25,
-    least_amount: 0.5,
+    margin: Margin { share: 0.25, amount: 0.5 },
 };
 const MEMORY: Measure = Measure {
     name: "peak RSS",
     of: |it| it.peak_rss_bytes,
     show: size,
-    least_share: 0.1,
-    least_amount: (4 * MIB) as f64,
+    margin: Margin { share: 0.1, amount: (4 * MIB) as f64 },
 };
 
 impl Measure {
     fn is_worse(&self, row: &Row, other: &Row) -> bool {
-        let best = self.values(row).fold(f64::INFINITY, f64::min);
-        let worst = self.values(other).fold(0.0, f64::max);
-        best - worst > self.least_amount.max(worst * self.least_share)
+        self.margin.separates(self.values(other), self.values(row))
     }
 
     fn values(&self, row: &Row) -> impl Iterator<Item = f64> {
@@ -80,7 +73,7 @@ impl Verdict {
             return ExitCode::SUCCESS;
         }
         terminal::error(format_args!("worse than the baseline: {}", self.regressions.join("; ")));
-        REGRESSION_EXIT_CODE.into()
+        exit::MISSED.into()
     }
 }
 

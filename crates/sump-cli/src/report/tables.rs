@@ -28,7 +28,7 @@ const COLUMNS: [Column; 11] = [
     ("start-up", |row| row.startup_ms.map(milliseconds)),
 ];
 const COLLECT: Column = ("collect()", |row| row.collect_ms.map(milliseconds));
-const CHECKSUM: Column = ("checksum", |row| row.checksum.as_ref().map(ToString::to_string));
+const CHECKSUM: Column = ("checksum", |row| row.figures.checksum.map(|it| it.to_string()));
 
 pub fn render(report: &Summary) -> String {
     let method = match (&report.log, report.runs) {
@@ -71,15 +71,21 @@ fn figures(report: &Summary) -> String {
 
 /// A note for each way in which some collectors' figures could mislead.
 fn caveats(report: &Summary) -> Option<String> {
-    let note = |applies: fn(Properties) -> bool, text: &str| {
-        let ours = report.results.iter().filter_map(|row| row.collector.parse::<Collector>().ok());
-        let names = Vec::from_iter(ours.filter(|it| applies(it.properties())).map(Collector::name));
+    let note = |applies: fn(Properties, &Row) -> bool, text: &str| {
+        let name = |row: &Row| {
+            let collector: Collector = row.collector.parse().ok()?;
+            applies(collector.properties(), row).then(|| collector.name())
+        };
+        let names = Vec::from_iter(report.results.iter().filter_map(name));
         (!names.is_empty()).then(|| format!("Under {}, {text}.\n", names.join(" and ")))
     };
     let notes = [
-        note(|it| !it.frees_garbage, "nothing is freed until the heap drops"),
-        note(|it| it.frees_garbage && !it.frees_cycles, "cycles stay until the heap drops"),
-        note(|it| it.frees_promptly, "MMU leaves out the many pauses of less than 0.1 ms"),
+        note(|it, _| !it.frees_garbage, "nothing is freed until the heap drops"),
+        note(|it, _| it.frees_garbage && !it.frees_cycles, "cycles stay until the heap drops"),
+        note(
+            |it, row| it.frees_promptly && row.mmu.is_some(),
+            "MMU leaves out the many pauses of less than 0.1 ms",
+        ),
     ];
     notes.into_iter().flatten().reduce(|all, note| all + &note)
 }

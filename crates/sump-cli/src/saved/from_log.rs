@@ -37,7 +37,7 @@ pub fn result(Log { mut heaps, histories, damage }: Log, path: &Path) -> Result<
 
 fn row(collector: &str, history: History, heaps: &[HeapRecord]) -> Value {
     let seconds = Duration::from_nanos(history.end_ns).as_secs_f64();
-    // A log does not have the process's CPU time, and an older one has no RSS.
+    // A log does not have the process's CPU time, and has RSS only on Linux.
     let measured = json!({
         "cpu_seconds": null,
         "collector_cpu_share": null,

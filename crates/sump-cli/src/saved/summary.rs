@@ -1,16 +1,16 @@
-//! The keys of a result that tables and baselines read. A result may lack almost any of them.
+//! The keys of a result that tables, baselines and advice read. A result may lack almost any of them.
 
 use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::Deserialize;
-use serde_json::{Number, Value};
+use serde_json::Value;
 
 use crate::workload::mainline::Answers;
 
 #[derive(Deserialize)]
 pub struct Summary {
-    workload: Option<String>,
+    pub workload: Option<String>,
     file: Option<String>,
     program: Option<Vec<String>>,
     pub log: Option<String>,
@@ -32,26 +32,44 @@ pub struct Row {
     pub collector: String,
     pub status: String,
     pub message: Option<String>,
-    pub checksum: Option<Number>,
     #[serde(flatten)]
     pub figures: Figures,
     pub spread: Option<f64>,
+    pub cpu_seconds: Option<f64>,
     pub background_cpu_seconds: Option<f64>,
     pub collector_cpu_share: Option<f64>,
     pub p99_pause_ms: Option<f64>,
     pub p999_pause_ms: Option<f64>,
     pub mmu: Option<BTreeMap<String, f64>>,
     pub collect_ms: Option<f64>,
+    pub allocated_bytes: Option<u64>,
+    pub major_collections: Option<u64>,
+    pub mutate_calls: Option<u64>,
+    pub max_call_bytes: Option<u64>,
     pub max_batch_ms: Option<f64>,
     pub startup_ms: Option<f64>,
     pub mainline: Option<Answers>,
     #[serde(default)]
     pub runs: Vec<Figures>,
+    timeline: Option<Timeline>,
+    pauses: Option<Pauses>,
+}
+
+#[derive(Deserialize)]
+struct Timeline {
+    live_bytes: Option<Vec<u64>>,
+}
+
+#[derive(Deserialize)]
+struct Pauses {
+    at_seconds: Vec<f64>,
+    ms: Vec<f64>,
 }
 
 /// Of one run, or their medians.
 #[derive(Deserialize)]
 pub struct Figures {
+    pub checksum: Option<u64>,
     pub seconds: Option<f64>,
     pub max_pause_ms: Option<f64>,
     pub max_pause_cpu_ms: Option<f64>,
@@ -103,5 +121,16 @@ impl Summary {
 impl Row {
     pub fn is_measured(&self) -> bool {
         self.status == "ok"
+    }
+
+    /// The sum of the pauses that began in the run's first `seconds`.
+    pub fn paused_ms_within(&self, seconds: f64) -> Option<f64> {
+        let Pauses { at_seconds, ms } = self.pauses.as_ref()?;
+        let early = at_seconds.iter().zip(ms).filter(|&(at, _)| *at < seconds);
+        Some(early.fold(0.0, |sum, (_, ms)| sum + ms))
+    }
+
+    pub fn peak_live_bytes(&self) -> Option<u64> {
+        self.timeline.as_ref()?.live_bytes.as_ref()?.iter().copied().max()
     }
 }

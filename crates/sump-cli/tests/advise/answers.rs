@@ -23,7 +23,7 @@ fn answers_alone_follow_the_tree_and_say_that_nothing_was_measured() {
 
 #[test]
 fn the_tree_refuses_a_list_of_collectors_that_it_would_ignore() {
-    assert_mentions(&sump("advise --collectors lxr").exits(1).stderr, &["something to measure"]);
+    assert_mentions(&sump("advise --collectors lxr").exits(2).stderr, &["something to measure"]);
 }
 
 #[test]

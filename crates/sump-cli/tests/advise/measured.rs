@@ -5,6 +5,7 @@ use std::fs;
 use serde_json::json;
 use tempfile::TempDir;
 
+use crate::support::write_snapshot;
 use crate::{Ran, Run, assert_mentions, sump};
 
 /// Plays a program built on sump, whose longest pause depends on the collector.
@@ -50,10 +51,16 @@ fn a_pause_that_fits_only_in_cpu_time_is_pointed_out() {
 #[test]
 fn when_none_fits_it_names_the_closest_and_fails() {
     let arguments = format!("advise {THREE} --pause 1ms");
-    assert_mentions(&on_program(&arguments, "", 1).stdout, &["No collector fits", "concurrent ("]);
-    let json = on_program(&format!("{arguments} --json"), "", 1).json();
+    assert_mentions(&on_program(&arguments, "", 3).stdout, &["No collector fits", "concurrent ("]);
+    let json = on_program(&format!("{arguments} --json"), "", 3).json();
     assert_eq!(json["recommended"], json!(null));
     assert_eq!(json["closest"]["collector"], "concurrent");
+}
+
+#[test]
+fn failing_to_measure_is_an_error_and_not_a_missed_budget() {
+    let ran = on_program(&format!("advise {THREE}"), "exit 101", 1);
+    assert_mentions(&ran.stderr, &["no collector could be measured"]);
 }
 
 #[test]
@@ -108,6 +115,27 @@ fn a_file_names_its_workload_by_its_ending() {
         assert_eq!(json["measured"], "lox sum.LOX");
         assert_ne!(json["runner_up"]["collector"], json!(null));
     }
+}
+
+#[test]
+fn a_page_and_a_snapshot_are_measured() {
+    let directory = directory_with("page.html", "<title>a</title><ul><li>b<li>c</ul>");
+    write_snapshot(&directory.path().join("app.heapsnapshot"), 100);
+    for (workload, file) in [("dom", "page.html"), ("replay", "app.heapsnapshot")] {
+        let mut command = sump(&format!("advise --runs 1 --collectors generational --json {file}"));
+        let json = command.current_dir(&directory).exits(0).json();
+        assert_eq!(json["measured"], format!("{workload} {file}"));
+        assert_eq!(json["recommended"]["collector"], "generational");
+    }
+}
+
+#[test]
+fn only_early_pauses_of_a_saved_result_count_for_start_up() {
+    let mut saved = on_program("compare --runs 1 --collectors copying --json", "", 0).json();
+    saved["results"][0]["pauses"] = json!({"at_seconds": [0.01, 0.09, 0.2], "ms": [1, 2, 4]});
+    let directory = directory_with("saved.json", &saved.to_string());
+    let ran = sump("advise --json saved.json").current_dir(&directory).exits(0);
+    assert_eq!(ran.column("startup_pause_ms"), [3.0]);
 }
 
 #[test]

@@ -46,6 +46,9 @@ fn a_bad_option_says_what_it_takes() {
         ("--memory-limit 512", ["--memory-limit", "512MiB"]),
         ("--encoding utf-8", ["required", "FILE"]),
         ("trees -- true", ["cannot be used with", "PROGRAM"]),
+        ("trees page.html", ["takes no file", "`dom`"]),
+        ("replay", ["needs a file", "FILE.heapsnapshot"]),
+        ("lox script.lox --encoding latin1", ["--encoding", "UTF-8"]),
     ] {
         assert_refused(&mut sandbox.compare(arguments), USAGE, &phrases);
     }
@@ -73,7 +76,6 @@ fn a_bad_page_is_refused() {
         ("dom .", ["cannot read", "directory"]),
         ("dom page.html --encoding klingon", ["klingon", "shift_jis"]),
         ("dom deep.html", ["deep.html", "nest"]),
-        ("trees page.html", ["takes no file", "`dom`"]),
     ] {
         assert_refused(&mut sandbox.compare(arguments), 1, &phrases);
     }
@@ -88,7 +90,6 @@ fn a_bad_script_is_refused() {
         ("lox missing.lox", ["missing.lox", "No such file"]),
         ("lox wrong.lox", ["wrong.lox", "[line 1] Error at ';': Expect expression."]),
         ("lox latin.lox", ["latin.lox", "UTF-8"]),
-        ("lox latin.lox --encoding latin1", ["--encoding", "UTF-8"]),
     ] {
         assert_refused(&mut sandbox.compare(arguments), 1, &phrases);
     }

@@ -7,16 +7,18 @@ mod logs;
 mod pages;
 mod programs;
 mod saved;
+#[path = "../support/mod.rs"]
+mod support;
 mod workloads;
 
 use std::fs;
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use serde_json::Value;
 use tempfile::TempDir;
 
-const SUMP: &str = env!("CARGO_BIN_EXE_sump");
+use self::support::{Ran, Run, SUMP, assert_mentions};
 
 /// Files of version 1, which every later version must open. They are never regenerated.
 const RESULT_V1: &str = include_str!("fixtures/result-v1.json");
@@ -77,10 +79,8 @@ impl Sandbox {
     }
 
     fn sump(&self, subcommand: &str, arguments: &str) -> Command {
-        let mut command = Command::new(SUMP);
-        command.arg(subcommand).args(arguments.split(' ').filter(|word| !word.is_empty()));
-        command.current_dir(&self.0).env("SUMP", SUMP).stdin(Stdio::null());
-        command.env_remove("SUMP_COLLECTOR").env_remove("SUMP_STRESS").env_remove("SUMP_LOG");
+        let mut command = support::sump(&format!("{subcommand} {arguments}"));
+        command.current_dir(&self.0);
         command
     }
 
@@ -88,54 +88,5 @@ impl Sandbox {
     fn script(&self, options: &str, script: &str) -> Command {
         self.write("script.sh", format!("{PRELUDE}{script}"));
         self.compare(&format!("--collectors copying,none {options} -- sh script.sh"))
-    }
-}
-
-#[derive(Debug)]
-struct Ran {
-    code: Option<i32>,
-    stdout: String,
-    stderr: String,
-}
-
-impl Ran {
-    fn json(&self) -> Value {
-        serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}: {self:#?}"))
-    }
-
-    /// The value of `key` in each row.
-    fn column(&self, key: &str) -> Vec<Value> {
-        let json = self.json();
-        let cell =
-            |row: &Value| row.get(key).unwrap_or_else(|| panic!("no {key} in {row}")).clone();
-        json["results"].as_array().unwrap().iter().map(cell).collect()
-    }
-}
-
-impl From<std::process::Output> for Ran {
-    fn from(output: std::process::Output) -> Self {
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Ran { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
-    }
-}
-
-trait Run {
-    /// Runs the command, which must exit with `code`.
-    fn exits(&mut self, code: i32) -> Ran;
-}
-
-impl Run for Command {
-    #[track_caller]
-    fn exits(&mut self, code: i32) -> Ran {
-        let ran = Ran::from(self.output().unwrap());
-        assert_eq!(ran.code, Some(code), "{ran:#?}");
-        ran
-    }
-}
-
-#[track_caller]
-fn assert_mentions(text: &str, phrases: &[&str]) {
-    for phrase in phrases {
-        assert!(text.contains(phrase), "no {phrase:?} in:\n{text}");
     }
 }

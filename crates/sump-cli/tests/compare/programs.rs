@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::os::unix::process::CommandExt;
 
 use serde_json::Value;
 
@@ -133,6 +134,20 @@ fn a_programs_words_and_messages_stay_text() {
     let ran = sandbox.script("", r"printf '\033[2Jboom' >&2; exit 3").arg("\x1b[31m").exits(1);
     assert!(!ran.stdout.contains('\x1b'), "{ran:#?}");
     assert_mentions(&ran.stdout, &["[31m", "boom"]);
+}
+
+#[test]
+fn a_parent_that_ignores_the_ends_of_children_loses_no_run() {
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.script("--runs 1 --json", "start 0; exit 70");
+    // SAFETY: the hook only calls `signal`, which is async-signal-safe.
+    unsafe {
+        command.pre_exec(|| {
+            libc::signal(libc::SIGCHLD, libc::SIG_IGN);
+            Ok(())
+        })
+    };
+    assert_eq!(command.exits(0).column("message"), ["exit code 70", "exit code 70"]);
 }
 
 #[test]

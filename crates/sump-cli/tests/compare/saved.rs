@@ -31,6 +31,25 @@ fn a_result_needs_few_keys_and_keeps_those_that_are_unknown() {
 }
 
 #[test]
+fn a_table_without_mmu_has_no_note_on_it() {
+    let sandbox = Sandbox::new();
+    let row = json!({"collector": "refcount", "status": "ok", "seconds": 2, "max_batch_ms": 1});
+    sandbox.write("saved.json", json!({"version": 1, "results": [row]}).to_string());
+    let tables = sandbox.report("saved.json").exits(0).stdout;
+    assert!(tables.contains("cycles stay") && !tables.contains("MMU"), "{tables}");
+}
+
+#[test]
+fn a_result_and_a_log_of_version_1_give_advice() {
+    let sandbox = Sandbox::new();
+    for (contents, collector) in [(RESULT_V1, "refcount"), (LOG_V1, "mark-sweep")] {
+        sandbox.write("file", contents);
+        let advice = sandbox.sump("advise", "file --json").exits(0).json();
+        assert_eq!(advice["recommended"]["collector"], collector);
+    }
+}
+
+#[test]
 fn a_file_means_the_same_however_it_was_saved() {
     let sandbox = Sandbox::new();
     let read = |contents: &[u8]| {

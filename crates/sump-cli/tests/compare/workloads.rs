@@ -20,10 +20,12 @@ fn the_default_is_mainline_on_every_collector() {
         assert_eq!(row["checksum"], 499_999_500_000u64);
         assert!(row["seconds"].as_f64().unwrap() > 0.0);
         assert!(row["peak_rss_bytes"].as_u64().unwrap() > 16_000_000, "the list alone: {row}");
-        assert!((0.0..1.0).contains(&row["collector_cpu_share"].as_f64().unwrap()));
 
         let frees = collector.properties().frees_garbage;
         assert_eq!(row["mainline"]["reclaimed"] != "never", frees, "{row}");
+        // On a busy machine it can reach 1, since a brief pause's wall time stands for its CPU time.
+        let share = row["collector_cpu_share"].as_f64().unwrap();
+        assert!(share <= 1.0 && (share > 0.0 || !frees), "{collector}: {share}");
         let is_prompt = collector.properties().frees_promptly;
         assert!(!is_prompt || row["mainline"]["reclaimed"] == "at-drop", "{row}");
         assert_eq!(row["mainline"]["live_bytes"] == 0, frees, "{row}");
@@ -35,6 +37,9 @@ fn the_default_is_mainline_on_every_collector() {
         };
         let peak = |key| series("timeline", key).into_iter().fold(0.0, f64::max);
         assert!(peak("live_bytes") > 16e6 && peak("committed_bytes") > 16e6, "{collector}");
+        let committed = series("timeline", "committed_bytes");
+        let mut sizes = series("timeline", "live_bytes").into_iter().zip(committed);
+        assert_eq!(sizes.find(|(live, committed)| live > committed), None, "{collector}");
         assert!(!cfg!(target_os = "linux") || peak("rss_bytes") > 0.0, "{collector}");
         assert!(row["mainline"]["dropped_at_seconds"].as_f64().unwrap() < peak("seconds"));
         assert_eq!(series("pauses", "ms").is_empty(), !frees, "{collector}");

@@ -1,6 +1,9 @@
 // Which rows are best, and whether the runs can tell them apart. Less is better in every measure.
 import { figure, having } from "./result.js";
 
+/** The share by which runs must be apart. It is `Margin::INTERLEAVED` of noise.rs. */
+export const NOISE_MARGIN = 0.03;
+
 /**
  * The least and greatest of a row's runs, if it has at least two.
  * @param {Row} row
@@ -19,14 +22,14 @@ export const ranked = (rows, measure) =>
   having(rows, measure).sort((a, b) => figure(a, measure) - figure(b, measure));
 
 /**
- * Whether some run of `other` was as good as some run of `best`. `null` if either has too few.
+ * Whether some run of `other` came within the margin of one of `best`. `null` if either has too few.
  * @param {Row} best
  * @param {Row} other
  * @param {Measure} measure
  */
 export function withinNoise(best, other, measure) {
   const [ours, theirs] = [runRange(best, measure), runRange(other, measure)];
-  return ours && theirs && theirs.least <= ours.greatest;
+  return ours && theirs && theirs.least <= ours.greatest * (1 + NOISE_MARGIN);
 }
 
 /**

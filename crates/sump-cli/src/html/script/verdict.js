@@ -1,7 +1,7 @@
 // The top of the page: what ran, who won, and how far that can be trusted.
 import { definitions, element, note } from "./dom.js";
-import { bytes, counted, excess, integer, listed, quoted } from "./format.js";
-import { ranked, runRange, withinNoise } from "./ranking.js";
+import { bytes, counted, excess, integer, listed, percent, quoted } from "./format.js";
+import { NOISE_MARGIN, ranked, runRange, withinNoise } from "./ranking.js";
 import {
   MEMORY,
   PAUSE,
@@ -89,7 +89,8 @@ function awards(measured, choices) {
     element("div", { class: "awards" }, cards),
     note(
       choices.some((row) => runRange(row, TIME)) &&
-        "A collector is within the noise of the winner if its best run matched the winner’s worst. ",
+        "A collector is within the noise of the winner unless its best run was more than " +
+          `${percent(NOISE_MARGIN)} above the winner’s worst. `,
       yardstick && "The collector “none” frees nothing, so it is a yardstick and wins no place.",
     ),
   ];

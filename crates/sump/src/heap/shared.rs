@@ -12,8 +12,9 @@ use crate::{Collector, Heap, LiveObjects, Mutator, Stats, VerifyError};
 /// A handle to a heap that can be cloned, and can enter the heap again from inside a call.
 ///
 /// It is for an embedder that is called back: Rust calls a script, which calls Rust. Only the
-/// outermost [`mutate`](Self::mutate) ends in a safepoint. The heap drops with its last handle, so
-/// one that is stored in the heap's own objects keeps it for ever.
+/// outermost [`mutate`](Self::mutate) ends in a safepoint; where calls overlap, as those of
+/// coroutines do, that is the last to end. The heap drops with its last handle, so one
+/// that is stored in the heap's own objects keeps it for ever.
 ///
 /// ```
 /// let heap = sump::Heap::new().into_shared();
@@ -29,20 +30,18 @@ pub struct SharedHeap(Rc<Shared>);
 
 struct Shared {
     heap: Heap,
-    activity: Cell<Activity>,
+    /// The number of calls in progress, or [`COLLECTING`]. It is a count because calls on the stacks
+    /// of coroutines need not end in the reverse of the order in which they began.
+    calls: Cell<usize>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Activity {
-    Idle,
-    Mutating,
-    Collecting,
-}
+/// The heap is being collected or inspected, and nothing may enter it.
+const COLLECTING: usize = usize::MAX;
 
 impl Heap {
     /// Gives up exclusive ownership for a handle that can enter the heap again.
     pub fn into_shared(self) -> SharedHeap {
-        SharedHeap(Rc::new(Shared { heap: self, activity: Cell::new(Activity::Idle) }))
+        SharedHeap(Rc::new(Shared { heap: self, calls: Cell::new(0) }))
     }
 }
 
@@ -51,14 +50,13 @@ impl SharedHeap {
     #[inline]
     #[track_caller]
     pub fn mutate<R>(&self, work: impl for<'gc> FnOnce(Mutator<'gc>) -> R) -> R {
-        let (state, entry) = (&self.0.heap.state, self.enter(Activity::Mutating));
-        // SAFETY: as in `Heap::mutate`; no safepoint comes before the outermost call ends.
+        let (state, entry) = (&self.0.heap.state, self.enter());
+        // SAFETY: as in `Heap::mutate`; no safepoint comes while any call is in progress.
         let result = work(unsafe { Mutator::new(state) });
-        let is_outermost = entry.outer == Activity::Idle;
         drop(entry);
-        if is_outermost {
+        if self.0.calls.get() == 0 {
             // This ends before `result` is dropped by a panic, so that drop may use the heap.
-            let _entry = self.enter(Activity::Collecting);
+            let _entry = self.enter_alone();
             // SAFETY: no call is in progress.
             unsafe { state.leave() };
         }
@@ -67,7 +65,7 @@ impl SharedHeap {
 
     /// Whether a [`mutate`](Self::mutate) call is in progress.
     pub fn is_entered(&self) -> bool {
-        self.0.activity.get() == Activity::Mutating
+        !matches!(self.0.calls.get(), 0 | COLLECTING)
     }
 
     /// As [`Heap::collect`].
@@ -150,7 +148,7 @@ impl SharedHeap {
     /// As [`Heap::stats`].
     #[track_caller]
     pub fn stats(&self) -> Stats {
-        let _entry = self.enter(Activity::Mutating);
+        let _entry = self.enter();
         self.0.heap.stats()
     }
 
@@ -161,14 +159,14 @@ impl SharedHeap {
 
     /// Whether the heap can be collected now.
     pub(crate) fn is_idle(&self) -> bool {
-        self.0.activity.get() == Activity::Idle && !self.0.heap.state.is_poisoned()
+        self.0.calls.get() == 0 && !self.0.heap.state.is_poisoned()
     }
 
     /// Calls `work`, which must only read, if the heap can be walked with no safepoint first.
     pub(crate) fn at_rest<R>(&self, work: impl for<'gc> FnOnce(Mutator<'gc>) -> R) -> Option<R> {
         let state = &self.0.heap.state;
         (self.is_idle() && !state.is_condemning()).then(|| {
-            let _entry = self.enter(Activity::Collecting);
+            let _entry = self.enter_alone();
             // SAFETY: as in `Heap::mutate`.
             work(unsafe { Mutator::new(state) })
         })
@@ -181,37 +179,46 @@ impl SharedHeap {
 
     #[inline]
     #[track_caller]
-    fn enter(&self, activity: Activity) -> Entry<'_> {
+    fn enter(&self) -> Entry<'_> {
         assert!(
-            self.0.activity.get() != Activity::Collecting,
+            self.0.calls.get() != COLLECTING,
             "a heap was entered from one of its own destructors or hooks; \
              register the object with a `Finalizer` instead"
         );
-        Entry { activity: &self.0.activity, outer: self.0.activity.replace(activity) }
+        Entry::new(&self.0.calls, 1)
     }
 
+    #[inline]
     #[track_caller]
     fn enter_alone(&self) -> Entry<'_> {
-        let entry = self.enter(Activity::Collecting);
+        drop(self.enter());
         assert!(
-            entry.outer == Activity::Idle,
+            self.0.calls.get() == 0,
             "a heap cannot be collected, verified or walked inside `mutate`; \
              call `request_collection`, or wait until the outermost call has returned"
         );
-        entry
+        Entry::new(&self.0.calls, COLLECTING)
     }
 }
 
-/// Restores the outer activity, also on a panic.
+/// A share of the count of calls, which is given back also on a panic.
 struct Entry<'a> {
-    activity: &'a Cell<Activity>,
-    outer: Activity,
+    calls: &'a Cell<usize>,
+    share: usize,
+}
+
+impl<'a> Entry<'a> {
+    #[inline]
+    fn new(calls: &'a Cell<usize>, share: usize) -> Self {
+        calls.set(calls.get() + share);
+        Entry { calls, share }
+    }
 }
 
 impl Drop for Entry<'_> {
     #[inline]
     fn drop(&mut self) {
-        self.activity.set(self.outer);
+        self.calls.set(self.calls.get() - self.share);
     }
 }
 

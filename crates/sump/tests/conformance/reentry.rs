@@ -2,6 +2,8 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::sync::mpsc;
+use std::thread;
 
 use sump::{Gc, SharedHeap};
 
@@ -179,5 +181,38 @@ fn a_result_that_is_dropped_by_a_destructors_panic_can_enter_the_heap() {
                 Token::running(move || heap.mutate(|_| ()))
             })
         });
+    });
+}
+
+#[test]
+fn calls_that_end_out_of_order_reach_no_safepoint_until_the_last_has_ended() {
+    /// Stands for a coroutine's stack, which the standard library does not have.
+    struct Coroutine(SharedHeap);
+    // SAFETY: the two threads take turns, each waiting while the other runs.
+    unsafe impl Send for Coroutine {}
+
+    on_every_setup(|setup| {
+        let (heap, deaths) = (setup.heap().into_shared(), Deaths::default());
+        let ((suspend, suspended), (resume, resumed)) = (mpsc::channel(), mpsc::channel());
+        let coroutine = Coroutine(heap.clone());
+        let second_call = move || {
+            let coroutine = coroutine;
+            coroutine.0.mutate(|_| suspend.send(()).map(|()| resumed.recv()).is_ok())
+        };
+        let second_call = heap.mutate(|m| {
+            deaths.node(m, 0);
+            m.request_collection();
+            (thread::spawn(second_call), suspended.recv()).0
+        });
+        let (was_entered, dead) = (heap.is_entered(), deaths.sorted());
+        // A third call outlasts the second, so that the safepoint is on this thread.
+        heap.mutate(|_| {
+            resume.send(()).unwrap();
+            assert!(second_call.join().unwrap());
+            assert!(heap.is_entered());
+        });
+        assert_eq!((was_entered, dead), (true, Vec::new()));
+        deaths.assert_are(setup.frees_garbage().then_some(0));
+        assert_at_rest(&heap);
     });
 }

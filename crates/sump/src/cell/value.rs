@@ -38,6 +38,20 @@ impl<T: Copy> GcCell<T> {
     pub fn get(&self) -> T {
         self.contents.get()
     }
+
+    /// Takes the contents out.
+    #[inline]
+    pub fn into_inner(self) -> T {
+        self.contents.into_inner()
+    }
+
+    /// Shows a thorough visitor contents that have no edges, which any heap's mutator can write.
+    fn inspect<'gc>(&self, visitor: &mut impl Visitor)
+    where
+        T: Trace<'gc>,
+    {
+        T::trace(&self.get(), visitor);
+    }
 }
 
 impl<'gc, T: Copy + Trace<'gc>> GcCell<T> {
@@ -157,6 +171,13 @@ impl<'gc, T: Trace<'gc>> GcRefCell<T> {
         std::mem::replace(&mut self.borrow_mut(m), value)
     }
 
+    /// As [`GcCell::inspect`]. Contents that are lent for writing are left out.
+    fn inspect(&self, visitor: &mut impl Visitor) {
+        if let Ok(contents) = self.contents.try_borrow() {
+            T::trace(&contents, visitor);
+        }
+    }
+
     #[inline(always)]
     fn lend<'a>(&'a self, m: Mutator<'gc>, guard: Ref<'a, T>) -> Ref<'a, T> {
         // SAFETY: the base is this cell.
@@ -177,8 +198,15 @@ impl<T> fmt::Debug for GcRefCell<T> {
     }
 }
 
-macro_rules! trace_cell {
+macro_rules! impl_cell {
     ($cell:ident $(: $bound:ident)?) => {
+        impl<T $(: $bound)?> From<T> for $cell<T> {
+            #[inline]
+            fn from(value: T) -> Self {
+                Self::new(value)
+            }
+        }
+
         // SAFETY: the state guards the one value.
         unsafe impl<'gc, T: Trace<'gc> $(+ $bound)?> Guarded<'gc> for $cell<T> {
             type Contents = T;
@@ -201,10 +229,7 @@ macro_rules! trace_cell {
             #[inline]
             fn trace<V: Visitor>(&self, visitor: &mut V) {
                 if !<Self as Guarded>::TRACED && visitor.is_thorough() {
-                    return visitor.cell(&self.state, |visitor| {
-                        // SAFETY: a thorough visitor enters a cell only while nothing can write it.
-                        T::trace(unsafe { &*self.contents.as_ptr() }, visitor);
-                    });
+                    return visitor.cell(&self.state, |visitor| self.inspect(visitor));
                 }
                 // SAFETY: the base is this cell, and a visitor that runs beside the program claims it.
                 unsafe { Self::trace_cell(NonNull::from(self).cast(), 0, visitor) }
@@ -227,5 +252,5 @@ macro_rules! trace_cell {
     };
 }
 
-trace_cell!(GcCell: Copy);
-trace_cell!(GcRefCell);
+impl_cell!(GcCell: Copy);
+impl_cell!(GcRefCell);

@@ -1,6 +1,10 @@
-//! A `Describe` that changes what is being inspected.
+//! Hooks that change what is being inspected.
 
-use sump::{Describe, Description, GcCell, GcRefCell, Heap, Trace};
+use std::cell::RefMut;
+use std::iter;
+
+use sump::__foreign::{ExportedNode, GraphSink, at_rest};
+use sump::{Describe, Description, Gc, GcCell, GcRefCell, Heap, Mutator, Trace};
 
 use crate::profile::Profile;
 
@@ -49,4 +53,40 @@ fn includes_lends_no_part_of_a_cell_that_can_be_written_meanwhile() {
     set(Some(Scripted(|_| set(None))));
     witnesses(|description| CELL.with(|cell| description.includes("cell", cell)));
     assert!(CELL.with(GcCell::get).is_some(), "a value was overwritten while it was borrowed");
+}
+
+/// Counts the witnesses, and borrows their cell through another heap's mutator.
+struct Borrower<'gc, 'other> {
+    other: Mutator<'other>,
+    guard: Option<RefMut<'gc, Scripted>>,
+    seen: usize,
+}
+
+impl<'gc> GraphSink<'gc> for Borrower<'gc, '_> {
+    type Node = ();
+
+    fn node(&mut self, node: ExportedNode<'_, 'gc>) {
+        self.seen += usize::from(node.name == "seen");
+        if let Some(cell) = node.object.and_then(|it| it.downcast::<GcRefCell<Scripted>>()) {
+            self.guard.get_or_insert_with(|| Gc::as_ref(cell).borrow_mut(self.other));
+        }
+    }
+
+    fn edge(&mut self, (): (), (): (), _: &str) {}
+}
+
+#[test]
+fn an_export_does_not_read_a_cell_that_another_heaps_mutator_has_borrowed() {
+    let heap = Heap::new().into_shared();
+    let _kept = heap.mutate(|m| m.root(m.alloc(GcRefCell::new(WITNESS))));
+    let seen = Heap::new().mutate(|other| {
+        at_rest(&heap, |heap| {
+            let mut sink = Borrower { other, guard: None, seen: 0 };
+            [(); 2].map(|()| {
+                heap.export_graph(&mut sink, iter::empty());
+                std::mem::take(&mut sink.seen)
+            })
+        })
+    });
+    assert_eq!(seen, Some([1, 0]));
 }

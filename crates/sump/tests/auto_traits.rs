@@ -83,6 +83,7 @@ fn settings_statistics_and_errors_cross_threads() {
     assert_threading!(send: true, sync: true, HeapBuilder, Collector, Properties, Stats, Pauses);
     assert_threading!(send: true, sync: true, sump::RealmStatus, sump::CloseReason, sump::ShutDownError);
     assert_threading!(send: true, sync: true, AllocError, BuildError, ParseCollectorError, VerifyError);
+    assert_threading!(send: true, sync: true, sump::AllocErrorKind, sump::BuildErrorKind);
 }
 
 #[test]
@@ -107,4 +108,11 @@ fn a_loan_from_a_vector_can_be_shortened() {
             shorten(words.borrow(m, 0).unwrap(), lengths.borrow_mut(m, 0).unwrap());
         assert_eq!(word.len(), *length);
     });
+}
+
+#[test]
+fn a_startup_snapshot_and_its_errors_cross_threads_and_a_description_does_not() {
+    use sump::{Description, LoadError, SaveError, StartupSnapshot};
+    assert_threading!(send: true, sync: true, StartupSnapshot, LoadError, SaveError);
+    assert_threading!(send: false, sync: false, Description<'_>);
 }

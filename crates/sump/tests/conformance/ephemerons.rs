@@ -1,10 +1,14 @@
 //! Weak-keyed maps: a value lives as long as both its map and its key do.
 
+use std::time::{Duration, Instant};
+
 use sump::{Gc, Heap, Mutator, Root, Trace, WeakMap};
 
 use crate::fixtures::{Deaths, Node, Token};
 use crate::load::{KIB, MIB};
-use crate::setup::{on_a_small_stack, on_every_freeing_setup, on_every_setup, through_collections};
+use crate::setup::{
+    Setup, on_a_small_stack, on_every_freeing_setup, on_every_setup, through_collections,
+};
 
 type Map<'gc> = WeakMap<'gc, Node<'gc>, Gc<'gc, Node<'gc>>>;
 
@@ -35,6 +39,7 @@ fn entries_go_by_identity_and_are_replaced_and_removed() {
             assert_eq!(map.remove(m, keys[1]).unwrap().id, 1);
             assert!(map.remove(m, keys[1]).is_none());
             assert_eq!(keys.map(|key| Some(map.get(m, key)?.id)), [Some(3), None, Some(2)]);
+            assert_eq!(keys.map(|key| map.contains_key(m, key)), [true, false, true]);
             assert_eq!(map.len(), 2);
         });
         deaths.assert_collected(&mut heap, [0, 1]);
@@ -238,5 +243,34 @@ fn an_insertion_past_the_limit_is_refused_and_loses_no_entry() {
             let values = Gc::as_ref(keys.get(m)).iter().filter_map(|&key| map.get(m).get(m, key));
             assert!(values.map(|value| value[7]).eq(0..inserted));
         });
+    });
+}
+
+#[test]
+fn a_chain_takes_about_as_long_as_the_same_entries_unchained() {
+    const LINKS: usize = 10_000;
+
+    /// The time that it takes to keep the entries and then to free them.
+    fn time(setup: Setup, is_chain: bool) -> Duration {
+        let mut heap = setup.heap();
+        let (_map, kept) = heap.mutate(|m| {
+            let (map, keys) = (WeakMap::new(), Vec::from_iter((0..=LINKS).map(|n| m.alloc(n))));
+            // In this order, a pass over the entries from either end decides hardly any.
+            for link in (0..LINKS).map(|step| step * 7919 % LINKS) {
+                map.insert(m, keys[link], keys[link + 1]);
+            }
+            let kept = m.alloc_slice(if is_chain { &keys[..1] } else { &keys });
+            (m.root(m.alloc(map)), m.root(kept))
+        });
+        let start = Instant::now();
+        heap.collect();
+        drop(kept);
+        heap.collect();
+        start.elapsed()
+    }
+
+    // Repeated passes would take a thousand times as long. A busy machine gets several tries.
+    on_every_freeing_setup(|setup| {
+        assert!(setup.stress || (0..10).any(|_| time(setup, true) < 30 * time(setup, false)));
     });
 }

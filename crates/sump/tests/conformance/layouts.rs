@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::{ptr, thread};
 
-use sump::{Gc, GcVec, Member, Trace};
+use sump::{Gc, GcMap, GcVec, Member, Trace, WeakMap};
 
 use crate::fixtures::{Deaths, Token};
 use crate::load::{KIB, MIB};
@@ -146,4 +146,38 @@ fn an_object_of_several_mebibytes_keeps_its_bytes_and_edges_and_dies() {
     // The value passes through the stack on its way to the heap.
     let roomy = thread::Builder::new().stack_size(64 * MIB);
     roomy.spawn(|| on_every_setup(check)).unwrap().join().unwrap();
+}
+
+#[test]
+fn maps_stacks_realms_and_pins_keep_their_values_aligned() {
+    #[derive(Clone, Copy, Trace)]
+    #[repr(align(256))]
+    struct Aligned<const N: usize>([u8; N]);
+
+    fn check<const N: usize>(setup: Setup) {
+        let (mut heap, value) = (setup.heap(), Aligned([7; N]));
+        let (root, stack, pinned) = heap.mutate(|m| {
+            let (map, weak_map, key) = (GcMap::new(), WeakMap::new(), m.alloc(0u8));
+            (0..20u8).for_each(|key| _ = map.insert(m, key, value));
+            weak_map.insert(m, key, value);
+            let stack = m.root_stack::<Aligned<N>>();
+            stack.open(m).resize(20, value);
+            let parts = m.alloc((map, weak_map, key, m.alloc_realm(value)));
+            (m.root(parts), stack, m.pin(m.alloc(value)))
+        });
+        through_collections(&mut heap, |heap| {
+            heap.mutate(|m| {
+                let ((map, weak_map, key, realm), stack) = (&*root.get(m), stack.open(m));
+                let (last, weak) = (map.borrow(m, &19).unwrap(), weak_map.get(m, *key).unwrap());
+                for found in [&*last, &*weak, realm.data(), &stack.as_slice()[19], &*pinned.get(m)]
+                {
+                    let address = std::hint::black_box(ptr::from_ref(found).addr());
+                    assert_eq!((address % 256, found.0), (0, [7; N]));
+                }
+            });
+        });
+    }
+
+    on_every_setup(check::<0>);
+    on_every_setup(check::<3>);
 }

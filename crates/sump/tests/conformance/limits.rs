@@ -205,3 +205,16 @@ fn zero_sized_elements_take_no_time_to_trace() {
         assert_eq!(heap.mutate(|m| tags.get(m).len()), 1 << 50);
     });
 }
+
+#[test]
+fn the_number_of_marking_threads_is_checked_and_its_extremes_work() {
+    on_every_setup(|setup| {
+        for threads in [0, 257, usize::MAX] {
+            let error = setup.builder().marking_threads(threads).build().unwrap_err();
+            assert!(error.to_string().contains("from 1 to 256"), "{error}");
+        }
+        for threads in [1, 256] {
+            assert_usable(&mut setup.builder().marking_threads(threads).build().unwrap());
+        }
+    });
+}

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use sump::{GcVec, Heap, Rebrand, Root, Trace, Visitor, VisitorMut};
+use sump::{GcVec, Heap, Mutator, Rebrand, Root, Trace, Visitor, VisitorMut};
 
 use crate::fixtures::{Deaths, OnDrop, Token, assert_usable};
 use crate::load::churn;
@@ -125,6 +125,17 @@ unsafe impl Trace<'_> for Tripwire {
     }
 }
 
+/// Checks that `action` itself panics, because the heap is poisoned.
+#[track_caller]
+fn heap_refuses(heap: &mut Heap, action: impl for<'gc> FnOnce(Mutator<'gc>)) {
+    assert_panics("poisoned", || {
+        heap.mutate(|m| {
+            action(m);
+            panic!("the action was allowed");
+        })
+    });
+}
+
 /// Has `collect` meet a tripwire half way through the live objects.
 fn check_panicking_trace(collect: fn(&mut Heap)) {
     on_every_freeing_setup(|setup| {
@@ -144,6 +155,9 @@ fn check_panicking_trace(collect: fn(&mut Heap)) {
 
         assert_panics("poisoned", || heap.mutate(|_| ()));
         assert_panics("poisoned", || heap.collect());
+        // Not only at the end of the call: nothing that is half moved may be read before then.
+        heap_refuses(&mut heap, |m| _ = root.as_ref().unwrap().get(m));
+        heap_refuses(&mut heap, |m| _ = m.alloc(0));
         drop((heap, root));
         let dead = deaths.sorted();
         assert!(dead.is_sorted_by(|a, b| a < b), "some were dropped twice: {dead:?}");

@@ -106,8 +106,8 @@ impl<'a> Inspector<'a> {
     }
 }
 
-// SAFETY: it reads edges and writes nothing.
-unsafe impl Visitor for Inspector<'_> {
+/// It reads edges and writes nothing.
+impl Visitor for Inspector<'_> {
     #[inline]
     fn field(&mut self, name: &'static str) {
         if self.depth == 0 {

@@ -73,8 +73,8 @@ impl Scanner {
     }
 }
 
-// SAFETY: it reads edges, and reads a cell's contents only while no one can write them.
-unsafe impl Visitor for Scanner {
+/// It reads a cell's contents only while no one can write them.
+impl Visitor for Scanner {
     #[inline(always)]
     unsafe fn edge(&mut self, target: Object) {
         prefetch(target.address().as_ptr());

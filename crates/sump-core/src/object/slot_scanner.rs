@@ -79,8 +79,8 @@ impl SlotScanner {
     }
 }
 
-// SAFETY: it arms only cells that are nested in no other.
-unsafe impl VisitorMut for SlotScanner {
+/// It arms only cells that are nested in no other.
+impl VisitorMut for SlotScanner {
     #[inline(always)]
     unsafe fn edge(&mut self, slot: Slot) {
         self.slots.push(slot);

@@ -6,12 +6,15 @@ use std::ptr::NonNull;
 
 use super::{CellState, Describe, EdgeWord, Finding, Object, Slot, Trace};
 
-/// Reads the edges that [`Trace::trace`] reports.
-///
-/// # Safety
-///
-/// Only sump implements this trait.
-pub unsafe trait Visitor: Sized {
+/// Not exported: every `Trace` relies on what the visitors do with its edges.
+pub trait Sealed: Sized {}
+
+impl Sealed for super::Inspector<'_> {}
+impl Sealed for super::Scanner {}
+impl Sealed for super::SlotScanner {}
+
+/// Reads the edges that [`Trace::trace`] reports. Only sump implements it.
+pub trait Visitor: Sealed {
     /// Names the field whose edges are reported next. The marker ignores it, at no cost.
     #[inline(always)]
     fn field(&mut self, _name: &'static str) {}
@@ -103,12 +106,8 @@ pub unsafe trait Visitor: Sized {
     }
 }
 
-/// Rewrites the edges that [`Trace::trace_mut`] reports.
-///
-/// # Safety
-///
-/// Only sump implements this trait.
-pub unsafe trait VisitorMut: Sized {
+/// Rewrites the edges that [`Trace::trace_mut`] reports. Only sump implements it.
+pub trait VisitorMut: Sealed {
     /// Reports the edges of every element. The visitor may split a long slice and finish it later.
     #[inline(always)]
     fn slice<'gc, T: Trace<'gc>>(&mut self, elements: &mut [T]) {

@@ -123,6 +123,13 @@ impl<T: ?Sized> Clone for Member<'_, T> {
     }
 }
 
+impl<'gc, T: ?Sized> From<Gc<'gc, T>> for Member<'gc, T> {
+    #[inline(always)]
+    fn from(target: Gc<'gc, T>) -> Self {
+        Self::new(target)
+    }
+}
+
 impl<'gc, T: ?Sized> From<Option<Gc<'gc, T>>> for Member<'gc, T> {
     #[inline(always)]
     fn from(target: Option<Gc<'gc, T>>) -> Self {

@@ -28,6 +28,7 @@ use crate::{AllocError, Mutator};
 /// });
 /// assert_eq!(heap.stats().external_bytes, 1 << 20);
 /// ```
+#[must_use = "the bytes count only while this lives"]
 pub struct External {
     /// The heap's total.
     total: Rc<Cell<usize>>,

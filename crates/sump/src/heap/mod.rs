@@ -18,7 +18,7 @@ use std::time::Duration;
 
 pub use builder::HeapBuilder;
 pub(crate) use error::OrPanic;
-pub use error::{AllocError, BuildError};
+pub use error::{AllocError, AllocErrorKind, BuildError, BuildErrorKind};
 pub(crate) use extension::Extension;
 pub use external::External;
 pub use mutator::Mutator;

@@ -24,6 +24,7 @@ pub struct Pinned<T: ?Sized> {
 
 impl<'gc> Mutator<'gc> {
     /// Keeps `object` alive and in place for as long as the result, or a clone of it, lives.
+    #[must_use = "the object is kept only while the result lives"]
     pub fn pin<T: ?Sized + Rootable>(self, object: Gc<'gc, T>) -> Pinned<T::Rooted> {
         let root = self.root(object).of_kind(RootKind::Pinned);
         // SAFETY: the table is this heap's, and `Rooted` is `T` under another brand.

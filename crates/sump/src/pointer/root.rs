@@ -42,23 +42,26 @@ pub struct Root<T: ?Sized> {
 /// }
 /// ```
 ///
-/// # Safety
-///
-/// Only the blanket implementation exists. It is not `Rebrand<'static>` itself, because the
-/// compiler cannot choose between two bounds that differ only in a lifetime.
-pub unsafe trait Rootable {
+/// It is not `Rebrand<'static>` itself, because the compiler cannot choose between two bounds that
+/// differ only in a lifetime. Only the blanket implementation can exist.
+pub trait Rootable: Sealed {
     /// This type, branded `'static`.
     type Rooted: ?Sized;
 }
 
-// SAFETY: this is that implementation.
-unsafe impl<T: ?Sized + Rebrand<'static>> Rootable for T {
+/// Not exported: a root's type is taken on trust from `Rooted`.
+pub trait Sealed {}
+
+impl<T: ?Sized + Rebrand<'static>> Sealed for T {}
+
+impl<T: ?Sized + Rebrand<'static>> Rootable for T {
     type Rooted = T::Branded;
 }
 
 impl<'gc> Mutator<'gc> {
     /// Keeps `object` alive for as long as the result, or a clone of it, lives.
     #[inline]
+    #[must_use = "the object is kept only while the result lives"]
     pub fn root<T: ?Sized + Rootable>(self, object: Gc<'gc, T>) -> Root<T::Rooted> {
         // SAFETY: the table is this heap's, and `Rooted` is `T` under another brand.
         unsafe { Root::new(&self.state().roots, object) }

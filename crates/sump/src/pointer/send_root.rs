@@ -86,6 +86,7 @@ impl Extension for SendRoots {
 
 impl<'gc> Mutator<'gc> {
     /// Keeps `object` alive for as long as the result, or a clone of it, lives on any thread.
+    #[must_use = "the object is kept only while the result lives"]
     pub fn send_root<T: ?Sized + Rootable>(self, object: Gc<'gc, T>) -> SendRoot<T::Rooted> {
         let send_roots = self.state().extension::<SendRoots>();
         // Releasing faster than they are made keeps dropped roots from piling up.

@@ -48,6 +48,12 @@ impl<'gc, K: ?Sized, V> WeakMap<'gc, K, V> {
         self.len() == 0
     }
 
+    /// Whether there is an entry for `key`.
+    #[inline]
+    pub fn contains_key(&self, m: Mutator<'gc>, key: Gc<'gc, K>) -> bool {
+        self.get(m, key).is_some()
+    }
+
     /// The value for `key`.
     #[inline]
     pub fn get(&self, _m: Mutator<'gc>, key: Gc<'gc, K>) -> Option<Gc<'gc, V>> {

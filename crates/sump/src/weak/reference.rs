@@ -144,6 +144,7 @@ pub struct WeakRoot<T: ?Sized>(Root<Referent<(), T>>);
 impl<'gc> Mutator<'gc> {
     /// Refers to `object` from outside the heap, without keeping it alive.
     #[track_caller]
+    #[must_use]
     pub fn weak_root<T: ?Sized + Rootable>(self, object: Gc<'gc, T>) -> WeakRoot<T::Rooted> {
         self.try_weak_root(object).or_panic()
     }

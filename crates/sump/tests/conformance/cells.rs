@@ -21,6 +21,7 @@ fn a_member_gives_back_what_it_held() {
             assert_eq!(value(member.take(m)), Some(2));
             assert_eq!(value(member.get()), None);
             assert_eq!(value(Member::from(clone.get()).get()), Some(1));
+            assert_eq!(value(Member::from(m.alloc(3)).get()), Some(3));
         });
     });
 }
@@ -34,7 +35,9 @@ fn a_cell_gives_back_what_it_held() {
             assert_eq!(cell.replace(m, (5, 6)), (3, 4));
             assert_eq!(cell.get(), (5, 6));
 
-            let mut cell = GcRefCell::new(String::from("a"));
+            assert_eq!(GcCell::from(7).into_inner(), 7);
+
+            let mut cell = GcRefCell::from(String::from("a"));
             assert_eq!(cell.replace(m, "b".into()), "a");
             cell.get_mut().push('c');
             assert_eq!(cell.into_inner(), "bc");

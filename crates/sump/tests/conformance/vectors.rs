@@ -289,3 +289,27 @@ fn iteration_ends_where_a_shrinking_vector_does() {
         });
     });
 }
+
+#[test]
+fn retain_keeps_the_order_of_what_stays_and_drops_nothing_if_its_test_panics() {
+    on_every_setup(|setup| {
+        let (mut heap, deaths) = (setup.heap(), Deaths::default());
+        let root = heap.mutate(|m| m.root(m.alloc(GcVec::<Gc<Token>>::new())));
+        heap.mutate(|m| root.get(m).extend(m, (0..90).map(|id| m.alloc(deaths.token(id)))));
+        heap.collect();
+        heap.mutate(|m| {
+            let vector = root.get(m);
+            let impatient = |token: &Gc<Token>| token.id % 3 == 2 || token.id < 40 || panic!("no");
+            assert_panics("no", || vector.retain(m, impatient));
+            assert_panics("borrowed", || vector.retain(m, |_| vector.pop(m).is_some()));
+            assert_eq!(vector.len(), 90);
+            vector.retain(m, |token| token.id % 3 == 2);
+        });
+        deaths.assert_collected(&mut heap, (0..90).filter(|id| id % 3 != 2));
+        heap.mutate(|m| {
+            let vector = root.get(m);
+            assert_eq!(vector.first().unwrap().id, 2);
+            assert!(vector.iter().clone().map(|token| token.id).eq((2..90).step_by(3)));
+        });
+    });
+}

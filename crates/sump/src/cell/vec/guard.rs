@@ -37,6 +37,7 @@ fn refuse(what: &str) -> ! {
 }
 
 /// A shared borrow from a [`GcVec`](super::GcVec) or a [`GcMap`](crate::GcMap).
+#[must_use]
 pub struct VecRef<'a, T: ?Sized> {
     value: NonNull<T>,
     /// Nothing for a vector with no buffer, whose slice is empty.
@@ -91,6 +92,7 @@ impl<T: ?Sized + fmt::Debug> fmt::Debug for VecRef<'_, T> {
 }
 
 /// An exclusive borrow from a [`GcVec`](super::GcVec) or a [`GcMap`](crate::GcMap).
+#[must_use]
 pub struct VecRefMut<'a, T: ?Sized> {
     value: NonNull<T>,
     loans: Option<&'a Loans>,

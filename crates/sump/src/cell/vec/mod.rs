@@ -116,6 +116,13 @@ impl<'gc, T: Copy> GcVec<'gc, T> {
         Some(unsafe { buffer.element(index).read() })
     }
 
+    /// A copy of the first element.
+    #[inline]
+    #[track_caller]
+    pub fn first(&self) -> Option<T> {
+        self.get(0)
+    }
+
     /// A copy of the last element.
     #[inline]
     #[track_caller]
@@ -208,6 +215,23 @@ impl<'gc, T: Trace<'gc>> GcVec<'gc, T> {
                 buffer.set_len(len);
             }
         }
+    }
+
+    /// Drops the elements for which `keep` returns false, and keeps the order of the others.
+    ///
+    /// The vector is lent for writing while `keep` runs. If that panics, no element is dropped,
+    /// but those that it has refused may be out of order.
+    #[track_caller]
+    pub fn retain(&self, m: Mutator<'gc>, mut keep: impl FnMut(&T) -> bool) {
+        let (mut elements, mut kept) = (self.as_mut_slice(m), 0);
+        for index in 0..elements.len() {
+            if keep(&elements[index]) {
+                elements.swap(kept, index);
+                kept += 1;
+            }
+        }
+        drop(elements);
+        self.truncate(m, kept);
     }
 
     /// Drops every element.
@@ -308,9 +332,16 @@ unsafe impl<'to, T: Rebrand<'to, Branded: Sized>> Rebrand<'to> for GcVec<'_, T> 
 
 /// The iterator of [`GcVec::iter`].
 #[derive(Debug)]
+#[must_use]
 pub struct VecIter<'a, 'gc, T> {
     vec: &'a GcVec<'gc, T>,
     next: usize,
+}
+
+impl<T> Clone for VecIter<'_, '_, T> {
+    fn clone(&self) -> Self {
+        VecIter { vec: self.vec, next: self.next }
+    }
 }
 
 impl<T: Copy> Iterator for VecIter<'_, '_, T> {

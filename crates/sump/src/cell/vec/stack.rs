@@ -36,6 +36,7 @@ pub struct RootStack<T>(Root<StackValues<'static, T>>);
 impl<'gc> Mutator<'gc> {
     /// Makes an empty [`RootStack`] of `T`.
     #[track_caller]
+    #[must_use]
     pub fn root_stack<T>(self) -> RootStack<T::Rooted>
     where
         T: Copy + Trace<'gc> + Rootable<Rooted: Sized>,
@@ -88,6 +89,7 @@ crate::macros::trace_as_leaf!(RootStack<T>, |stack| stack.0.finding());
 
 /// An open [`RootStack`]. A push or a pop is a comparison and a move, so keep this in a local
 /// variable for a whole dispatch loop.
+#[must_use]
 pub struct Stack<'a, 'gc, T> {
     m: Mutator<'gc>,
     storage: Gc<'gc, StackValues<'gc, T>>,

@@ -30,14 +30,15 @@ pub fn implement(input: &Input) -> TokenStream {
     };
 
     let edge_map = edge_map(input);
-    let visitor = Ident::new("__visitor", Span::mixed_site());
-    let body = |access| Method { access, brand: &brand, visitor: &visitor }.body(&input.variants);
+    let [this, visitor] = ["__this", "__visitor"].map(|name| Ident::new(name, Span::mixed_site()));
+    let body =
+        |access| Method { access, brand: &brand, visitor: &visitor }.body(&this, &input.variants);
     let (shared, exclusive) = (body(Access::Shared), body(Access::Exclusive));
     let advice = input.fields().filter(|field| field.role == Role::Traced);
     let advice = advice.map(|field| explain_hidden_edges(field.ty, &brand));
     let describe = input
         .describe
-        .map(|span| quote_spanned!(span=> ::sump::Visitor::describe(#visitor, self);));
+        .map(|span| quote_spanned!(span=> ::sump::Visitor::describe(#visitor, #this);));
     let self_type = &input.self_type;
     let (params, _, bounds) = generics.split_for_impl();
     quote! {
@@ -47,14 +48,14 @@ pub fn implement(input: &Input) -> TokenStream {
             #edge_map
 
             #[inline]
-            fn trace<__V: ::sump::Visitor>(&self, #visitor: &mut __V) {
+            fn trace<__V: ::sump::Visitor>(#this: &Self, #visitor: &mut __V) {
                 #(#advice)*
                 #describe
                 #shared
             }
 
             #[inline]
-            fn trace_mut<__V: ::sump::VisitorMut>(&mut self, #visitor: &mut __V) {
+            fn trace_mut<__V: ::sump::VisitorMut>(#this: &mut Self, #visitor: &mut __V) {
                 fn skipped_field_must_be_static<T: ?::core::marker::Sized + 'static>(_: &mut T) {}
                 #exclusive
             }
@@ -94,9 +95,9 @@ struct Method<'a> {
 }
 
 impl Method<'_> {
-    fn body(&self, variants: &[Variant]) -> TokenStream {
+    fn body(&self, this: &Ident, variants: &[Variant]) -> TokenStream {
         let arms = variants.iter().map(|variant| self.arm(variant));
-        quote!(match *self { #(#arms)* })
+        quote!(match *#this { #(#arms)* })
     }
 
     /// The pattern has no `..`, so a field that a later attribute macro adds is an error.

@@ -15,13 +15,13 @@ macro_rules! trace_as_field {
                 .with_field::<Self, _>(std::mem::offset_of!(Self, $field), |this| &raw const this.$field);
 
             #[inline]
-            fn trace<Vis: $crate::Visitor>(&self, visitor: &mut Vis) {
-                $crate::Trace::trace(&self.$field, visitor);
+            fn trace<Vis: $crate::Visitor>(this: &Self, visitor: &mut Vis) {
+                $crate::Trace::trace(&this.$field, visitor);
             }
 
             #[inline]
-            fn trace_mut<Vis: $crate::VisitorMut>(&mut self, visitor: &mut Vis) {
-                $crate::Trace::trace_mut(&mut self.$field, visitor);
+            fn trace_mut<Vis: $crate::VisitorMut>(this: &mut Self, visitor: &mut Vis) {
+                $crate::Trace::trace_mut(&mut this.$field, visitor);
             }
         }
 
@@ -45,15 +45,15 @@ macro_rules! trace_as_leaf {
             const HAS_EDGES: bool = false;
 
             #[inline]
-            fn trace<V: $crate::Visitor>(&self, _visitor: &mut V) {
+            fn trace<V: $crate::Visitor>(_this: &Self, _visitor: &mut V) {
                 // Only then is this the heap's thread.
                 $(if _visitor.is_thorough() {
-                    let $this = self;
+                    let $this = _this;
                     _visitor.note($finding);
                 })?
             }
 
-            fn trace_mut<V: $crate::VisitorMut>(&mut self, _: &mut V) {}
+            fn trace_mut<V: $crate::VisitorMut>(_: &mut Self, _: &mut V) {}
         }
 
         // SAFETY: it is `'static`.

@@ -13,14 +13,14 @@ struct Forgetful<'gc> {
 unsafe impl<'gc> Trace<'gc> for Forgetful<'gc> {
     const HAS_EDGES: bool = true;
 
-    fn trace<V: Visitor>(&self, visitor: &mut V) {
+    fn trace<V: Visitor>(this: &Self, visitor: &mut V) {
         if std::any::type_name::<V>().contains("Inspector") {
             visitor.field("child");
-            self.child.trace(visitor);
+            Trace::trace(&this.child, visitor);
         }
     }
 
-    fn trace_mut<V: VisitorMut>(&mut self, _: &mut V) {}
+    fn trace_mut<V: VisitorMut>(_: &mut Self, _: &mut V) {}
 }
 
 // SAFETY: it replaces the one brand.

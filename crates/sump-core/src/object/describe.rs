@@ -47,7 +47,7 @@ impl Description<'_> {
             }
         };
         let label = if self.label == Label::Whole { Label::Field(field) } else { self.label };
-        value.trace(&mut Inspector::outside_heap(label, &mut report));
+        Trace::trace(value, &mut Inspector::outside_heap(label, &mut report));
     }
 }
 

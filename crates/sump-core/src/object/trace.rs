@@ -5,11 +5,12 @@ use super::{EdgeMap, Visitor, VisitorMut};
 /// A type that can live in the heap branded `'gc`, and can report its edges to the collector.
 ///
 /// Derive it. A hand-written implementation is needed only for a container of your own, and
-/// calls `trace` or `trace_mut` on each value that the container owns.
+/// calls `trace` or `trace_mut` on each value that the container owns. They take no `self`, so
+/// that they hide no method of a `Gc`'s target, and auto-deref cannot pick another type's.
 ///
 /// # Safety
 ///
-/// 1. Both methods report every edge that the value holds, exactly once, where it is stored:
+/// 1. Both functions report every edge that the value holds, exactly once, where it is stored:
 ///    never a copy, and never data that is shared with another owner, as through an `Rc`.
 /// 2. While the value is shared, its edges change and move only through sump's own cells.
 /// 3. `trace` may run on another thread while the program holds a shared reference, so it reads
@@ -32,10 +33,10 @@ pub unsafe trait Trace<'gc>: Rebrand<'gc, Branded = Self> {
     const EDGE_MAP: EdgeMap = EdgeMap::unknown(Self::HAS_EDGES);
 
     /// Reports each edge to a visitor that only reads.
-    fn trace<V: Visitor>(&self, visitor: &mut V);
+    fn trace<V: Visitor>(this: &Self, visitor: &mut V);
 
     /// Reports each edge to a visitor that may point it at its target's new address.
-    fn trace_mut<V: VisitorMut>(&mut self, visitor: &mut V);
+    fn trace_mut<V: VisitorMut>(this: &mut Self, visitor: &mut V);
 }
 
 /// Names a type under the brand `'to`: for `Node<'gc>` that is `Node<'to>`.

@@ -67,9 +67,9 @@ mod trace {
             unsafe impl<$($params)*> Trace<'_> for $ty {
                 const HAS_EDGES: bool = false;
 
-                fn trace<V: Visitor>(&self, _: &mut V) {}
+                fn trace<V: Visitor>(_: &Self, _: &mut V) {}
 
-                fn trace_mut<V: VisitorMut>(&mut self, _: &mut V) {}
+                fn trace_mut<V: VisitorMut>(_: &mut Self, _: &mut V) {}
             }
 
             // SAFETY: it is `'static`.

@@ -149,15 +149,15 @@ unsafe impl<'gc, T: ?Sized + Rebrand<'gc, Branded = T>> Trace<'gc> for Member<'g
     const EDGE_MAP: EdgeMap = EdgeMap::MEMBER;
 
     #[inline(always)]
-    fn trace<V: Visitor>(&self, visitor: &mut V) {
+    fn trace<V: Visitor>(this: &Self, visitor: &mut V) {
         // SAFETY: the word holds null or an edge.
-        unsafe { visitor.member(self.word()) }
+        unsafe { visitor.member(this.word()) }
     }
 
     #[inline(always)]
-    fn trace_mut<V: VisitorMut>(&mut self, visitor: &mut V) {
+    fn trace_mut<V: VisitorMut>(this: &mut Self, visitor: &mut V) {
         // SAFETY: the slot holds null or an edge.
-        unsafe { visitor.member(self.slot()) }
+        unsafe { visitor.member(this.slot()) }
     }
 }
 

@@ -227,18 +227,18 @@ macro_rules! impl_cell {
             const HAS_EDGES: bool = T::HAS_EDGES;
 
             #[inline]
-            fn trace<V: Visitor>(&self, visitor: &mut V) {
+            fn trace<V: Visitor>(this: &Self, visitor: &mut V) {
                 if !<Self as Guarded>::TRACED && visitor.is_thorough() {
-                    return visitor.cell(&self.state, |visitor| self.inspect(visitor));
+                    return visitor.cell(&this.state, |visitor| this.inspect(visitor));
                 }
                 // SAFETY: the base is this cell, and a visitor that runs beside the program claims it.
-                unsafe { Self::trace_cell(NonNull::from(self).cast(), 0, visitor) }
+                unsafe { Self::trace_cell(NonNull::from(this).cast(), 0, visitor) }
             }
 
             #[inline]
-            fn trace_mut<V: VisitorMut>(&mut self, visitor: &mut V) {
+            fn trace_mut<V: VisitorMut>(this: &mut Self, visitor: &mut V) {
                 // SAFETY: the base is this cell, which is exclusively borrowed.
-                unsafe { Self::trace_cell_mut(NonNull::from(self).cast(), 0, visitor) }
+                unsafe { Self::trace_cell_mut(NonNull::from(this).cast(), 0, visitor) }
             }
         }
 

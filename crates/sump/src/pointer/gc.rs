@@ -148,15 +148,15 @@ unsafe impl<'gc, T: ?Sized + Rebrand<'gc, Branded = T>> Trace<'gc> for Gc<'gc, T
     const EDGE_MAP: EdgeMap = EdgeMap::POINTER;
 
     #[inline(always)]
-    fn trace<V: Visitor>(&self, visitor: &mut V) {
+    fn trace<V: Visitor>(this: &Self, visitor: &mut V) {
         // SAFETY: a `Gc` points to a live object.
-        unsafe { visitor.edge(self.object()) }
+        unsafe { visitor.edge(this.object()) }
     }
 
     #[inline(always)]
-    fn trace_mut<V: VisitorMut>(&mut self, visitor: &mut V) {
+    fn trace_mut<V: VisitorMut>(this: &mut Self, visitor: &mut V) {
         // SAFETY: a `Gc` points to a live object.
-        unsafe { visitor.edge(Slot::of(NonNull::from(&mut self.pointer))) }
+        unsafe { visitor.edge(Slot::of(NonNull::from(&mut this.pointer))) }
     }
 }
 

@@ -34,17 +34,17 @@ unsafe impl<'gc, H: Trace<'gc>, T: Trace<'gc>> Trace<'gc> for WithTail<H, T> {
     const HAS_EDGES: bool = H::HAS_EDGES || T::HAS_EDGES;
 
     #[inline]
-    fn trace<V: Visitor>(&self, visitor: &mut V) {
+    fn trace<V: Visitor>(this: &Self, visitor: &mut V) {
         visitor.field("head");
-        H::trace(&self.head, visitor);
+        H::trace(&this.head, visitor);
         visitor.field("tail");
-        visitor.slice(&self.tail);
+        visitor.slice(&this.tail);
     }
 
     #[inline]
-    fn trace_mut<V: VisitorMut>(&mut self, visitor: &mut V) {
-        H::trace_mut(&mut self.head, visitor);
-        visitor.slice(&mut self.tail);
+    fn trace_mut<V: VisitorMut>(this: &mut Self, visitor: &mut V) {
+        H::trace_mut(&mut this.head, visitor);
+        visitor.slice(&mut this.tail);
     }
 }
 

@@ -122,15 +122,15 @@ unsafe impl<'gc, T: ?Sized + Rebrand<'gc, Branded = T>> Trace<'gc> for Thin<'gc,
     const EDGE_MAP: EdgeMap = EdgeMap::POINTER;
 
     #[inline(always)]
-    fn trace<V: Visitor>(&self, visitor: &mut V) {
+    fn trace<V: Visitor>(this: &Self, visitor: &mut V) {
         // SAFETY: it points to the value of a live object.
-        unsafe { visitor.edge(self.object()) }
+        unsafe { visitor.edge(this.object()) }
     }
 
     #[inline(always)]
-    fn trace_mut<V: VisitorMut>(&mut self, visitor: &mut V) {
+    fn trace_mut<V: VisitorMut>(this: &mut Self, visitor: &mut V) {
         // SAFETY: it points to the value of a live object.
-        unsafe { visitor.edge(Slot::of(NonNull::from(&mut self.value))) }
+        unsafe { visitor.edge(Slot::of(NonNull::from(&mut this.value))) }
     }
 }
 

@@ -104,16 +104,16 @@ unsafe impl<'gc, X: Trace<'gc>, P: 'static> Trace<'gc> for Erased<X, P> {
     const EDGE_MAP: EdgeMap = EdgeMap::EMPTY
         .with_field::<Self, _>(std::mem::offset_of!(Self, 0.extra), |this| &raw const this.0.extra);
 
-    fn trace<V: Visitor>(&self, visitor: &mut V) {
+    fn trace<V: Visitor>(this: &Self, visitor: &mut V) {
         visitor.note(Finding::Name(if X::HAS_EDGES { &"(weak entry)" } else { &"(weak edge)" }));
         visitor.field("target");
         // SAFETY: every referent is listed, and only a reachable one is traced.
-        unsafe { self.0.cell.trace(visitor) };
-        X::trace(&self.0.extra, visitor);
+        unsafe { this.0.cell.trace(visitor) };
+        X::trace(&this.0.extra, visitor);
     }
 
-    fn trace_mut<V: VisitorMut>(&mut self, visitor: &mut V) {
-        X::trace_mut(&mut self.0.extra, visitor);
+    fn trace_mut<V: VisitorMut>(this: &mut Self, visitor: &mut V) {
+        X::trace_mut(&mut this.0.extra, visitor);
     }
 }
 

@@ -231,3 +231,24 @@ fn hundreds_of_heaps_live_side_by_side() {
         }
     });
 }
+
+#[test]
+fn a_pointer_hides_no_method_of_its_target() {
+    #[derive(Trace)]
+    struct Scene(u8);
+
+    impl Scene {
+        fn trace(&self, ray: u8) -> u8 {
+            self.0 + ray
+        }
+
+        fn trace_mut(&self) -> u8 {
+            self.0
+        }
+    }
+
+    Heap::new().mutate(|m| {
+        let scene = m.alloc(Scene(1));
+        assert_eq!((scene.trace(2), scene.trace_mut()), (3, 1));
+    });
+}

@@ -305,11 +305,11 @@ unsafe impl Rebrand<'_> for Untraceable {
 unsafe impl Trace<'_> for Untraceable {
     const HAS_EDGES: bool = true;
 
-    fn trace<V: Visitor>(&self, _: &mut V) {
+    fn trace<V: Visitor>(_: &Self, _: &mut V) {
         panic!("untraceable");
     }
 
-    fn trace_mut<V: VisitorMut>(&mut self, _: &mut V) {
+    fn trace_mut<V: VisitorMut>(_: &mut Self, _: &mut V) {
         panic!("untraceable");
     }
 }

@@ -116,12 +116,12 @@ unsafe impl Rebrand<'_> for Tripwire {
 unsafe impl Trace<'_> for Tripwire {
     const HAS_EDGES: bool = true;
 
-    fn trace<V: Visitor>(&self, _: &mut V) {
-        self.touch();
+    fn trace<V: Visitor>(this: &Self, _: &mut V) {
+        this.touch();
     }
 
-    fn trace_mut<V: VisitorMut>(&mut self, _: &mut V) {
-        self.touch();
+    fn trace_mut<V: VisitorMut>(this: &mut Self, _: &mut V) {
+        this.touch();
     }
 }
 

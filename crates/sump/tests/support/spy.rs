@@ -34,12 +34,12 @@ unsafe impl Rebrand<'_> for Spy {
 unsafe impl Trace<'_> for Spy {
     const HAS_EDGES: bool = true;
 
-    fn trace<V: Visitor>(&self, _: &mut V) {
-        self.0();
+    fn trace<V: Visitor>(this: &Self, _: &mut V) {
+        this.0();
     }
 
-    fn trace_mut<V: VisitorMut>(&mut self, _: &mut V) {
-        self.0();
+    fn trace_mut<V: VisitorMut>(this: &mut Self, _: &mut V) {
+        this.0();
     }
 }
 

@@ -29,17 +29,17 @@ macro_rules! container {
             $(const EDGE_MAP: EdgeMap = $map;)?
 
             #[inline]
-            fn trace<V: Visitor>(&self, $visitor: &mut V) {
+            fn trace<V: Visitor>(this: &Self, $visitor: &mut V) {
                 if $visitor.looks_into::<Self>() {
-                    let $this = self;
+                    let $this = this;
                     $trace
                 }
             }
 
             #[inline]
-            fn trace_mut<V: VisitorMut>(&mut self, $visitor: &mut V) {
+            fn trace_mut<V: VisitorMut>(this: &mut Self, $visitor: &mut V) {
                 if Self::HAS_EDGES {
-                    let $this = self;
+                    let $this = this;
                     $trace_mut
                 }
             }
@@ -179,16 +179,16 @@ unsafe impl<'gc, T: ?Sized + Trace<'gc>> Trace<'gc> for Box<T> {
     const HAS_EDGES: bool = T::HAS_EDGES;
 
     #[inline]
-    fn trace<V: Visitor>(&self, visitor: &mut V) {
+    fn trace<V: Visitor>(this: &Self, visitor: &mut V) {
         if visitor.looks_into::<Self>() {
-            T::trace(self, visitor);
+            T::trace(this, visitor);
         }
     }
 
     #[inline]
-    fn trace_mut<V: VisitorMut>(&mut self, visitor: &mut V) {
+    fn trace_mut<V: VisitorMut>(this: &mut Self, visitor: &mut V) {
         if T::HAS_EDGES {
-            T::trace_mut(self, visitor);
+            T::trace_mut(this, visitor);
         }
     }
 }
@@ -203,8 +203,8 @@ unsafe impl<'gc, T: ?Sized + Trace<'gc>> Trace<'gc> for PhantomData<T> {
     const HAS_EDGES: bool = false;
 
     #[inline]
-    fn trace<V: Visitor>(&self, _: &mut V) {}
+    fn trace<V: Visitor>(_: &Self, _: &mut V) {}
 
     #[inline]
-    fn trace_mut<V: VisitorMut>(&mut self, _: &mut V) {}
+    fn trace_mut<V: VisitorMut>(_: &mut Self, _: &mut V) {}
 }

@@ -27,10 +27,10 @@ macro_rules! leaves {
             const HAS_EDGES: bool = false;
 
             #[inline]
-            fn trace<V: Visitor>(&self, _: &mut V) {}
+            fn trace<V: Visitor>(_: &Self, _: &mut V) {}
 
             #[inline]
-            fn trace_mut<V: VisitorMut>(&mut self, _: &mut V) {}
+            fn trace_mut<V: VisitorMut>(_: &mut Self, _: &mut V) {}
         }
     };
     ($params:tt $($ty:ty),+) => {

@@ -315,13 +315,13 @@ unsafe impl<'gc, T: Trace<'gc>> Trace<'gc> for GcVec<'gc, T> {
     const EDGE_MAP: EdgeMap = EdgeMap::MEMBER;
 
     #[inline]
-    fn trace<V: Visitor>(&self, visitor: &mut V) {
-        self.buffer.trace(visitor);
+    fn trace<V: Visitor>(this: &Self, visitor: &mut V) {
+        Trace::trace(&this.buffer, visitor);
     }
 
     #[inline]
-    fn trace_mut<V: VisitorMut>(&mut self, visitor: &mut V) {
-        self.buffer.trace_mut(visitor);
+    fn trace_mut<V: VisitorMut>(this: &mut Self, visitor: &mut V) {
+        Trace::trace_mut(&mut this.buffer, visitor);
     }
 }
 

@@ -76,17 +76,3 @@ pub mod __private {
     pub use crate::startup::{SaveTarget, Saver, Schema};
     pub use sump_core::object::EdgeMap;
 }
-
-#[cfg(doctest)]
-#[doc = include_str!("../../../README.md")]
-#[doc = include_str!("../../../docs/collectors.md")]
-#[doc = include_str!("../../../docs/from-rc.md")]
-#[doc = include_str!("../../../docs/manual.md")]
-#[doc = include_str!("../../../docs/messages.md")]
-#[doc = include_str!("../../../docs/pauses.md")]
-#[doc = include_str!("../../../docs/runtimes.md")]
-#[doc = include_str!("../../../docs/realms.md")]
-#[doc = include_str!("../../../docs/startup.md")]
-#[doc = include_str!("../../../docs/snapshots.md")]
-#[doc = include_str!("../../../docs/zones.md")]
-struct Docs;

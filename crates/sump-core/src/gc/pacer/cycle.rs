@@ -129,8 +129,10 @@ impl CyclePacer {
     /// Whether slices within the pause goal are not keeping a heap of `bytes` in bounds.
     pub fn is_overdue(&self, bytes: usize) -> bool {
         let (start, end) = self.schedule.map_or((0, self.goal()), |it| (it.start, it.end));
+        // What one cycle allocates is there at the next one's start. If it could be as much again,
+        // a heap whose helper is not being run would grow from cycle to cycle without end.
         self.cannot_wait(bytes)
-            || bytes > end.saturating_add(start.max(self.headroom().saturating_mul(2)))
+            || bytes > end.saturating_add((start / 2).max(self.headroom().saturating_mul(2)))
     }
 
     /// The bytes to allocate between slices of `steps`, so that they keep to the schedule.
@@ -196,6 +198,18 @@ mod tests {
         pacer.start(110 * MIB);
         assert_eq!(pacer.debt(121 * MIB, usize::MAX), Debt::Steps(usize::MAX));
         assert_eq!(pacer.debt(260 * MIB, 0), Debt::Overdue);
+    }
+
+    #[test]
+    fn a_heap_whose_every_cycle_ends_overdue_does_not_grow_without_end() {
+        let (mut pacer, mut start) = (pacer(), 110 * MIB);
+        for _ in 0..30 {
+            pacer.start(start);
+            let end = (start..).step_by(MIB).find(|&bytes| pacer.is_overdue(bytes)).unwrap();
+            pacer.finish(end, 60 * MIB, 100 * KIB, 0);
+            start = 60 * MIB + (end - start);
+            assert!(start < 4 * 60 * MIB, "{start}");
+        }
     }
 
     #[test]

@@ -91,7 +91,7 @@ fn totals(stats: &Stats) -> impl IntoIterator<Item = (&'static str, u128)> {
         ("p999_pause_ns", stats.pauses.percentile(99.9).as_nanos()),
         ("max_pause_cpu_ns", stats.pauses.longest_cpu().as_nanos()),
         ("pause_wall_ns", stats.pauses.total().as_nanos()),
-        ("pause_cpu_ns", stats.pauses.cpu().as_nanos()),
+        ("pause_cpu_ns", stats.pauses.total_cpu().as_nanos()),
         ("collect_ns", stats.collect_time.as_nanos()),
         ("background_cpu_ns", stats.background_cpu.as_nanos()),
     ]

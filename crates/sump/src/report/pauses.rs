@@ -44,7 +44,7 @@ impl Pauses {
     }
 
     /// The part of [`total`](Self::total) in which the heap's thread was running.
-    pub fn cpu(&self) -> Duration {
+    pub fn total_cpu(&self) -> Duration {
         self.total.cpu
     }
 

@@ -78,7 +78,12 @@ pub(crate) fn prefault() {
     for block in (0..BLOCKS_PER_CHUNK).filter(|index| mask >> index & 1 != 0) {
         for offset in (0..BLOCK_BYTES).step_by(os::SMALLEST_PAGE) {
             // SAFETY: the block is free, and no longer in the pool.
-            unsafe { chunk.block(block).start().add(offset).write_volatile(0) };
+            unsafe {
+                let page = chunk.block(block).start().add(offset);
+                crate::sanitizer::reveal(page.as_ptr(), super::WORD);
+                page.write_volatile(0);
+                crate::sanitizer::conceal(page.as_ptr(), super::WORD);
+            }
         }
     }
     pool().warm.insert(chunk, mask);

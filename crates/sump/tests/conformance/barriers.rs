@@ -101,6 +101,9 @@ write_test!(a_cell_in_an_owned_vec_keeps_a_new_object: Vec<GcCell<Edge>>, |m, it
 write_test!(a_borrowed_ref_cell_keeps_a_new_object: GcRefCell<Edge>, |m, it, edge|
     GcRefCell::new(None), *it.borrow_mut(m) = edge, *it.borrow(m));
 
+write_test!(a_ref_cell_that_is_borrowed_fallibly_keeps_a_new_object: GcRefCell<Edge>, |m, it, edge|
+    GcRefCell::new(None), *it.try_borrow_mut(m).unwrap() = edge, *it.borrow(m));
+
 write_test!(a_replaced_ref_cell_keeps_a_new_object: GcRefCell<Vec<Edge>>, |m, it, edge|
     GcRefCell::new(vec![]), it.replace(m, vec![edge]), it.borrow(m)[0]);
 

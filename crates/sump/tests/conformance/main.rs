@@ -1,6 +1,10 @@
 //! What every collector must do. Each test runs on all of `Collector::ALL`, with and without
 //! stress, and learns from a collector's properties what must die, so none is named here.
 
+#[cfg(sump_asan)]
+#[expect(dead_code, reason = "these children are meant to fail")]
+#[path = "../support/child.rs"]
+mod child;
 #[path = "../support/load.rs"]
 mod load;
 #[path = "../support/panics.rs"]
@@ -30,6 +34,8 @@ mod realms;
 mod reentry;
 mod root_stacks;
 mod roots;
+#[cfg(sump_asan)]
+mod sanitizer;
 mod send_roots;
 mod shadow;
 mod slices;

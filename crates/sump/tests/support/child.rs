@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 use std::ffi::OsStr;
-use std::process::Command;
+use std::process::{Command, Output};
 use std::{env, thread};
 
 /// Tells a child which of its test's calls to [`in_child`] it was started for.
@@ -15,6 +15,17 @@ const FINISHED: &str = "the child's part is finished";
 /// The child runs the calling test again and skips its other calls to this function, so the test
 /// must do nothing with an effect outside them.
 pub fn in_child(variables: &[(&str, &OsStr)], body: impl FnOnce()) {
+    let Some(output) = output_of_child(variables, body) else { return };
+    assert!(
+        output.status.success() && String::from_utf8_lossy(&output.stdout).contains(FINISHED),
+        "a child with {variables:?} ended with {}:\n{}",
+        output.status,
+        String::from_utf8_lossy(&output.stderr),
+    );
+}
+
+/// [`in_child`] for a `body` that may fail. Returns nothing in a child.
+pub fn output_of_child(variables: &[(&str, &OsStr)], body: impl FnOnce()) -> Option<Output> {
     thread_local!(static CALLS: Cell<u32> = const { Cell::new(0) });
     let call = CALLS.replace(CALLS.get() + 1).to_string();
 
@@ -23,7 +34,7 @@ pub fn in_child(variables: &[(&str, &OsStr)], body: impl FnOnce()) {
             body();
             println!("{FINISHED}");
         }
-        return;
+        return None;
     }
 
     let test = thread::current();
@@ -34,12 +45,5 @@ pub fn in_child(variables: &[(&str, &OsStr)], body: impl FnOnce()) {
         command.env_remove(name);
     }
     command.envs(variables.iter().copied()).env(CALL, &call);
-
-    let output = command.output().unwrap();
-    assert!(
-        output.status.success() && String::from_utf8_lossy(&output.stdout).contains(FINISHED),
-        "child {call}, with {variables:?}, ended with {}:\n{}",
-        output.status,
-        String::from_utf8_lossy(&output.stderr),
-    );
+    Some(command.output().unwrap())
 }

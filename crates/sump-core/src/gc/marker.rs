@@ -4,11 +4,15 @@
 //! 2007). Targets leave the stack in batches, oldest first, so by the time one is tested, marked
 //! and scanned, its cache line has had a whole batch's time to arrive.
 
+use std::mem::MaybeUninit;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::batch::Batch;
+use super::streak::{Followers, Streak};
 use super::{Reach, RootTable, Steps, parallel};
 use crate::object::{Deferred, Object, Rules, Scanner, Slot};
+use crate::page::WORD;
 use crate::space::{Exclusive, MarkAccess, is_marked};
 
 const BATCH: usize = 32;
@@ -64,12 +68,27 @@ impl Scan for Scanner {
         objects: &[Object],
         mut reached: impl FnMut(Object),
     ) {
+        // Streaks wait for the end of the batch, so that their memory arrives together.
+        let (mut streaks, mut found) = ([MaybeUninit::uninit(); BATCH], 0);
         // SAFETY: the caller's promise, which holds for all that a live object points to.
         unsafe {
-            A::mark_each(objects, |object, descriptor| {
-                reached(object);
-                self.scan(object, descriptor);
-            });
+            A::mark_each(
+                objects,
+                #[inline(always)]
+                |object, descriptor| {
+                    reached(object);
+                    match Streak::at(object, descriptor) {
+                        Some(streak) => {
+                            streaks[found].write(streak);
+                            found += 1;
+                        }
+                        None => self.scan(object, descriptor),
+                    }
+                },
+            );
+            for streak in &streaks[..found] {
+                mark_streak::<A>(streak.assume_init(), &mut self.objects, &mut reached);
+            }
         }
     }
 
@@ -77,6 +96,32 @@ impl Scan for Scanner {
     unsafe fn resume(&mut self) -> bool {
         // SAFETY: the caller's promise.
         unsafe { Scanner::resume(self) }
+    }
+}
+
+/// # Safety
+///
+/// As for [`Scan::mark_each`], which has just marked the head.
+#[inline(never)]
+unsafe fn mark_streak<A: MarkAccess>(
+    streak: Streak,
+    list: &mut Vec<Object>,
+    reached: &mut impl FnMut(Object),
+) {
+    // SAFETY: the caller's promise. A streak never turns back, so its marks can wait for its end.
+    unsafe {
+        let takes = |object, _| {
+            let is_new = !is_marked(object);
+            if is_new {
+                reached(object);
+            }
+            is_new
+        };
+        if let Some(Followers { first, footprint, .. }) = streak.follow(list, takes) {
+            let words = first.bit()..first.bit() + footprint.bytes() / WORD;
+            let set = |group: &AtomicU64, bits| _ = A::set(group, group.load(Relaxed), bits);
+            first.block().marks().for_each_group(words, set);
+        }
     }
 }
 
@@ -157,7 +202,7 @@ impl<S: Scan> Marker<S> {
         let mut batch = Batch::<S::Target, BATCH>::new();
         while steps.remain() {
             let objects = batch.take(self.scanner.lists().0);
-            steps.spend(objects.len());
+            let mut marked = 0;
             // SAFETY: the caller's promise.
             unsafe {
                 if objects.is_empty() {
@@ -167,10 +212,12 @@ impl<S: Scan> Marker<S> {
                     steps.spend(GRAIN_STEPS);
                 }
                 self.scanner.mark_each::<A>(objects, |object| {
-                    self.marked += 1;
+                    marked += 1;
                     reached(object);
                 });
             }
+            self.marked += marked as u64;
+            steps.spend(objects.len().max(marked));
         }
         let (objects, deferred) = self.scanner.lists();
         objects.is_empty() && deferred.is_empty()

@@ -18,6 +18,7 @@ mod relocation;
 mod remembered;
 mod roots;
 mod snapshot;
+mod streak;
 mod unarmed;
 mod verifier;
 mod walk;

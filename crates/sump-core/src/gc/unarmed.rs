@@ -4,21 +4,22 @@
 //! memory arms them, dead or alive, and follows no edge.
 
 use super::{RootTable, Steps, WriteLog};
-use crate::object::{Epoch, Object, SlotScanner};
-use crate::space::Region;
+use crate::object::{Epoch, SlotScanner};
+use crate::space::Filled;
 
 /// Arming reads little more than a header, so several objects count as one step.
 const BYTES_A_STEP: usize = 128;
 
 /// Memory that is filled with unarmed objects.
 pub struct Unarmed {
-    regions: Vec<Region>,
+    /// What is left to walk.
+    pub objects: Filled,
     scanner: SlotScanner,
 }
 
 impl Default for Unarmed {
     fn default() -> Self {
-        Unarmed { regions: Vec::new(), scanner: SlotScanner::new(Epoch::default()) }
+        Unarmed { objects: Filled::default(), scanner: SlotScanner::new(Epoch::default()) }
     }
 }
 
@@ -28,34 +29,12 @@ impl Unarmed {
         bytes / 16
     }
 
-    /// Adds a region.
-    ///
-    /// # Safety
-    ///
-    /// At the next safepoint it is filled with objects, which stay whole until they are armed.
-    #[inline]
-    pub unsafe fn add(&mut self, region: Region) {
-        if !region.is_empty() {
-            self.regions.push(region);
-        }
-    }
-
-    /// Adds one object.
-    ///
-    /// # Safety
-    ///
-    /// As for [`add`](Self::add).
-    #[inline]
-    pub unsafe fn add_object(&mut self, object: Object) {
-        self.regions.push(Region::header_of(object));
-    }
-
     /// Arms some of the objects and of the cells in `writes`, and forgets some new roots and pins,
     /// as a minor collection would. Returns whether none are left.
     ///
     /// # Safety
     ///
-    /// The nursery is empty, and the program holds no reference into the heap.
+    /// The objects are whole, the nursery is empty, and the program holds no reference into the heap.
     pub unsafe fn arm(
         &mut self,
         roots: &RootTable,
@@ -67,9 +46,9 @@ impl Unarmed {
         let scanner = &mut self.scanner;
         scanner.epoch = epoch;
         while steps.remain() {
-            // SAFETY: the caller's promise, and that of `add`.
+            // SAFETY: the caller's promise.
             unsafe {
-                if let Some(mut region) = self.regions.pop() {
+                if let Some(mut region) = self.objects.regions.pop() {
                     steps.spend(region.len() / BYTES_A_STEP);
                     while let Some((object, descriptor)) = region.next_object() {
                         if descriptor.may_hold_cells() {

@@ -83,7 +83,7 @@ impl EdgeWord {
     ///
     /// The word holds an edge or null, and no pointer is suspect.
     #[inline(always)]
-    pub(super) unsafe fn published(&self, only_armed: bool) -> Option<Object> {
+    pub(crate) unsafe fn published(&self, only_armed: bool) -> Option<Object> {
         let word = self.0.load(Acquire);
         let value = NonNull::new(word.map_addr(|address| address & !ARMED))?;
         // SAFETY: the caller's promise.
@@ -150,6 +150,17 @@ impl Slot {
         Slot(pointer.cast())
     }
 
+    /// Word `index` of an object's value.
+    ///
+    /// # Safety
+    ///
+    /// The value has that word.
+    #[inline(always)]
+    pub(crate) unsafe fn in_object(object: Object, index: usize) -> Slot {
+        // SAFETY: the caller's promise.
+        Slot(unsafe { object.value().add(index * WORD) }.cast())
+    }
+
     /// Visits those words of an object's value that have a bit in `words`.
     ///
     /// # Safety
@@ -159,9 +170,7 @@ impl Slot {
     pub(crate) unsafe fn for_each(object: Object, mut words: u64, mut visit: impl FnMut(Slot)) {
         while words != 0 {
             // SAFETY: the caller's promise.
-            visit(Slot(
-                unsafe { object.value().add(words.trailing_zeros() as usize * WORD) }.cast(),
-            ));
+            visit(unsafe { Slot::in_object(object, words.trailing_zeros() as usize) });
             words &= words - 1;
         }
     }

@@ -8,6 +8,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::{BLOCK_BYTES, WORD};
+use crate::os::prefetch;
 
 const BITS: usize = BLOCK_BYTES / WORD;
 
@@ -61,6 +62,11 @@ impl Bitmap {
         groups.sum()
     }
 
+    /// Starts to bring the map into the cache.
+    pub fn prefetch(&self) {
+        self.0.iter().step_by(8).for_each(|group| prefetch(group.as_ptr()));
+    }
+
     /// Clears every bit.
     pub fn clear(&self) {
         self.0.iter().for_each(|group| group.store(0, Relaxed));
@@ -74,9 +80,10 @@ impl Bitmap {
             return BITS;
         };
         let gaps = self.0.iter().zip(&other.0).map(|(group, other)| (group, !other.load(Relaxed)));
-        let filled = gaps
-            .filter(|&(_, gap)| gap != 0)
-            .inspect(|&(group, gap)| _ = group.fetch_or(gap, Relaxed));
+        let filled = gaps.filter(|&(_, gap)| gap != 0).inspect(|&(group, gap)| match gap {
+            u64::MAX => group.store(gap, Relaxed),
+            _ => _ = group.fetch_or(gap, Relaxed),
+        });
         filled.map(|(_, gap)| gap.count_ones() as usize).sum()
     }
 

@@ -19,6 +19,7 @@ use super::holes::{Holes, SMALL_BYTES};
 use super::{Freed, Occupancy, Region, Space, acquire_block, release_blocks};
 use crate::Steps;
 use crate::object::{Footprint, Object};
+use crate::os::prefetch;
 use crate::page::{BLOCK_BYTES, Block, BlockKind, WORD};
 
 const BLOCK_WORDS: usize = BLOCK_BYTES / WORD;
@@ -154,6 +155,19 @@ impl CountedSpace {
             self.held_words += words;
             self.new_words += words;
         }
+    }
+
+    /// Starts to fetch the side tables that freeing `object` would write.
+    ///
+    /// # Safety
+    ///
+    /// The object is in a block.
+    #[inline(always)]
+    pub unsafe fn prepare_to_free(object: Object) {
+        // SAFETY: the caller's promise.
+        let block = unsafe { object.block() };
+        prefetch(block.live().group(object.bit()));
+        prefetch(block.ledger());
     }
 
     /// Lets an object's memory be reused.

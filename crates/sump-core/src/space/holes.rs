@@ -42,6 +42,10 @@ impl Holes {
             if let Some(later) = self.0.iter().rev().nth(LOOKAHEAD) {
                 prefetch(later.start());
             }
+            if hole.len() > 2 * SMALL_BYTES {
+                // Where holes are large, a first line does not hide much.
+                self.0.last().inspect(|next| next.prefetch());
+            }
             *buffer = hole;
             if let Some(object) = buffer.bump(footprint) {
                 return Some(object);

@@ -87,6 +87,12 @@ impl MarkRegionSpace {
                 block.blackened().store(true, Relaxed);
                 *black_bytes += block.marks().fill_gaps_of(Some(block.live())) * WORD;
             }
+            if let Some(next) = self.unswept[class..].iter().find_map(|class| class.last()) {
+                next.block.live().prefetch();
+                if self.black_bytes.is_some() {
+                    next.block.marks().prefetch();
+                }
+            }
             *swept += start.elapsed();
         } else {
             let block = acquire_block()?;

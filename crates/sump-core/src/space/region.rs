@@ -3,6 +3,7 @@
 use std::ptr::{self, NonNull};
 
 use crate::object::{Descriptor, Footprint, Header, Object};
+use crate::os::prefetch;
 use crate::page::{BLOCK_BYTES, Block, WORD};
 use crate::sanitizer;
 
@@ -97,6 +98,15 @@ impl Region {
     #[inline(always)]
     pub(super) fn conceal(self) {
         sanitizer::conceal(self.start, self.len());
+    }
+
+    /// Starts to bring the region's start into the cache. The processor sees the pattern after that.
+    #[inline]
+    pub(crate) fn prefetch(self) {
+        const LINE: usize = 64;
+        for line in 0..self.len().min(32 * LINE) / LINE {
+            prefetch(self.start.wrapping_add(line * LINE));
+        }
     }
 
     /// Fills the region with words that [`next_object`](Self::next_object) skips.

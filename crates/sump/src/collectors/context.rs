@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use sump_core::gc::{
-    Counts, Destructors, Marker, RootTable, Snapshot, WeakList, WeakPass, Work, WriteLog,
-    retain_block_of,
+    Counts, Destructors, Marker, NurserySizer, RootTable, Snapshot, WeakList, WeakPass, Work,
+    WriteLog, retain_block_of,
 };
 use sump_core::object::Slot;
 use sump_core::page::BlockKind;
@@ -69,6 +69,12 @@ impl Context<'_> {
     /// The bytes that objects own outside the heap, which falls as destructors run.
     pub fn external_bytes(&self) -> usize {
         self.external.map_or(0, Cell::get)
+    }
+
+    /// Whether what the program has done since the last collection is sure to be quick to evacuate.
+    pub fn is_usual_for(&self, nursery: NurserySizer) -> bool {
+        self.usage.allocated <= nursery.largest() * 3 / 2
+            && self.writes.len() + self.roots.young_count() <= self.settings.unsplit_steps()
     }
 
     /// Keeps pinned objects in place during an evacuation: the young ones, or all.

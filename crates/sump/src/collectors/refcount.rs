@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use sump_core::gc::{Cycles, Destructors, PromptCounts, RootLog, TrialPacer};
 use sump_core::object::{Footprint, Object};
-use sump_core::space::{Region, Space};
+use sump_core::space::{Filled, Region, Space};
 
 use super::{Algorithm, Context, Event, Family, Outcome, Properties, Request, Settings, Usage};
 
@@ -27,33 +27,17 @@ const BUDGET: usize = 256 << 10;
 pub(super) struct Counting {
     heap: PromptCounts,
     /// Where cycles stay, so must a new one that nothing refers to.
-    new: Option<NewObjects>,
+    new: Option<Filled>,
     pacer: TrialPacer,
     /// The most that a recent call has allocated.
     working_set: usize,
-}
-
-/// The memory that has been filled since the last safepoint.
-#[derive(Default)]
-struct NewObjects {
-    regions: Vec<Region>,
-    /// The program's buffer, as it was when it was handed out.
-    buffer: Region,
-}
-
-impl NewObjects {
-    #[inline]
-    fn add_up_to(&mut self, rest: Region) {
-        self.regions.extend(Some(self.buffer.before(rest)).filter(|filled| !filled.is_empty()));
-        self.buffer = rest;
-    }
 }
 
 impl Counting {
     pub fn new(cycles: Cycles, settings: &Settings) -> Self {
         Counting {
             heap: PromptCounts::new(cycles, settings.freed()),
-            new: (cycles == Cycles::Stay).then(NewObjects::default),
+            new: (cycles == Cycles::Stay).then(Filled::default),
             pacer: TrialPacer::new(settings.limit),
             working_set: 0,
         }
@@ -75,13 +59,11 @@ impl Algorithm for Counting {
         footprint: Footprint,
         paused: &mut Duration,
     ) -> Option<Object> {
-        let Some(new) = &mut self.new else {
-            return self.heap.counts.allocate(buffer, footprint, paused);
-        };
-        new.add_up_to(*buffer);
-        let object = self.heap.counts.allocate(buffer, footprint, paused);
-        new.buffer = *buffer;
-        object.inspect(|&object| new.regions.push(Region::header_of(object)))
+        let mut refill = |buffer: &mut _| self.heap.counts.allocate(buffer, footprint, paused);
+        match &mut self.new {
+            Some(new) => new.refill(buffer, refill),
+            None => refill(buffer),
+        }
     }
 
     unsafe fn collect(&mut self, cx: &mut Context<'_>, request: Request) -> Outcome {
@@ -109,7 +91,7 @@ impl Algorithm for Counting {
         if request == Request::Complete {
             self.pacer.settle(self.bytes_with(cx.external_bytes()));
             *cx.buffer = Region::EMPTY;
-            self.new.iter_mut().for_each(|new| *new = NewObjects::default());
+            self.new.iter_mut().for_each(|new| *new = Filled::default());
             // SAFETY: every object that is not held has been swept.
             unsafe { self.heap.counts.small.close_all(cx.settings.freed()) };
             event = Event::Major;

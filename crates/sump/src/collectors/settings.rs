@@ -29,6 +29,11 @@ impl Settings {
             .min(usize::MAX >> 8)
     }
 
+    /// The most steps of work that cannot be split. A tiny pause goal must not rule all of it out.
+    pub fn unsplit_steps(&self) -> usize {
+        self.steps_a_pause().max(4096)
+    }
+
     pub fn marking_threads(&self) -> usize {
         static CORES: OnceLock<usize> = OnceLock::new();
         let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);

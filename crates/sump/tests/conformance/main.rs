@@ -28,6 +28,7 @@ mod limits;
 mod map_keys;
 mod maps;
 mod messages;
+mod neighbours;
 mod objects;
 mod pins;
 mod realms;

@@ -6,9 +6,11 @@ use crate::Steps;
 use crate::gc::batch::Batch;
 use crate::gc::destructors::DESTRUCTOR_STEPS;
 use crate::gc::marker::GRAIN_STEPS;
+use crate::gc::streak::Streak;
 use crate::gc::{Destructors, RootTable, WriteLog};
 use crate::object::{Flags, Footprint, Header, Object, Slot, Tally, Visitor};
 use crate::os::prefetch;
+use crate::space::CountedSpace;
 
 const BATCH: usize = 16;
 /// How many objects are condemned before they are freed, so that they are still in the cache.
@@ -95,9 +97,10 @@ impl Counts {
                     }
                     steps.spend(GRAIN_STEPS);
                 }
+                objects.iter().for_each(|&object| CountedSpace::prepare_to_free(object));
                 for &object in objects {
                     let header = object.header();
-                    if IS_FINAL && self.free_if_plain(object, header) {
+                    if IS_FINAL && self.free_if_plain(object, header, steps) {
                         continue;
                     }
                     let tally = self.less_one(object, header.tally());
@@ -118,7 +121,7 @@ impl Counts {
     /// Takes the last count from an object that is small and regular, has fixed edges and needs no
     /// destructor, and returns whether it was one.
     #[inline(always)]
-    unsafe fn free_if_plain(&mut self, object: Object, header: Header) -> bool {
+    unsafe fn free_if_plain(&mut self, object: Object, header: Header, steps: &mut Steps) -> bool {
         // SAFETY: the caller gives the object's own header, and nothing can revive it.
         unsafe {
             let Some(descriptor) = header.regular_with(Tally::ONE) else { return false };
@@ -128,12 +131,30 @@ impl Counts {
             else {
                 return false;
             };
-            Slot::for_each(object, edges, |slot| {
-                slot.word().target().inspect(|&target| self.decrements.edge(target));
-            });
+            match Streak::at(object, descriptor) {
+                Some(streak) => steps.spend(self.free_streak(streak)),
+                None => Slot::for_each(object, edges, |slot| {
+                    slot.word().target().inspect(|&target| self.decrements.edge(target));
+                }),
+            }
             self.small.free(object, footprint, self.freed);
         }
         true
+    }
+
+    /// Frees the objects that follow a plain one and have no other count. Returns how many.
+    #[inline(never)]
+    unsafe fn free_streak(&mut self, streak: Streak) -> usize {
+        let is_last = |_, header: Header| header.tally() == Tally::ONE;
+        // SAFETY: as for `free_if_plain`. Each decrement that leaves the list is its target's last.
+        unsafe {
+            let Some(followers) = streak.follow(&mut self.decrements.objects, is_last) else {
+                return 0;
+            };
+            self.small.free(followers.first, followers.footprint, self.freed);
+            self.work.updates += followers.count as u64;
+            followers.count
+        }
     }
 
     #[inline(always)]

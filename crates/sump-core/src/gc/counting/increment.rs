@@ -6,8 +6,9 @@ use super::{Ceiling, Counts};
 use crate::Steps;
 use crate::gc::batch::Batch;
 use crate::gc::marker::GRAIN_STEPS;
+use crate::gc::streak::Streak;
 use crate::gc::{Reach, RootTable, WriteLog};
-use crate::object::{Epoch, Flags, Footprint, Header, Object, Slot, Tally};
+use crate::object::{Descriptor, Epoch, Flags, Footprint, Header, Object, Slot, Tally};
 use crate::os::prefetch;
 use crate::page::WORD;
 use crate::space::{Exclusive, mark};
@@ -98,6 +99,12 @@ impl Counts {
                         self.increments.scan(object, descriptor, true);
                         continue;
                     };
+                    if !self.evacuates
+                        && let Some(streak) = Streak::at(object, descriptor)
+                    {
+                        steps.spend(self.promote_streak(streak, descriptor, &mut reached));
+                        continue;
+                    }
                     Slot::for_each(object, edges, |slot| self.increment_slot(slot, &mut reached));
                     Slot::for_each(object, members, |slot| slot.word().arm());
                 }
@@ -105,6 +112,34 @@ impl Counts {
             }
         }
         false
+    }
+
+    /// Promotes, where they are, the new objects that follow a counted one. Returns how many.
+    #[inline(never)]
+    unsafe fn promote_streak(
+        &mut self,
+        streak: Streak,
+        descriptor: &Descriptor,
+        reached: &mut impl FnMut(Object),
+    ) -> usize {
+        // SAFETY: as for `increment`. Each slot that leaves the list is its target's first count.
+        unsafe {
+            let takes = |object: Object, header: Header| {
+                let is_new = header.tally() == Tally::NEW;
+                if is_new {
+                    reached(object);
+                    object.set_tally(header, Tally::ONE);
+                }
+                is_new
+            };
+            let Some(followers) = streak.follow(&mut self.increments.slots, takes) else {
+                return 0;
+            };
+            self.small.hold(followers.first, followers.footprint);
+            self.destructible += if descriptor.destroy.is_some() { followers.count } else { 0 };
+            self.work.updates += followers.count as u64;
+            followers.count
+        }
     }
 
     #[inline(always)]

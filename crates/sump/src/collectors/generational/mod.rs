@@ -43,7 +43,7 @@ pub(super) const FAMILY: Family = Family {
         Box::new(Generational {
             mature,
             nursery,
-            pretenuring: None,
+            is_pretenuring: false,
             unarmed: Unarmed::default(),
             collections: 0,
         })
@@ -52,14 +52,14 @@ pub(super) const FAMILY: Family = Family {
 
 /// What is promoted during a cycle survives it, so a small heap with little room would be marked
 /// without a break.
-const GOAL: HeapGoal = HeapGoal { spare_bytes: 24 << 20, ..HeapGoal::percent(100) };
+const GOAL: HeapGoal = HeapGoal { spare_bytes: 12 << 20, ..HeapGoal::percent(100) };
 const STYLE: Style = Style { has_helper: true, is_armed: true };
 
 struct Generational {
     mature: Mature,
     nursery: Nursery,
-    /// While objects are pretenured, the program's buffer as it was when it was handed out.
-    pretenuring: Option<Region>,
+    is_pretenuring: bool,
+    /// No cycle that could free these objects starts before they are armed.
     unarmed: Unarmed,
     collections: usize,
 }
@@ -88,16 +88,11 @@ impl Algorithm for Generational {
         if footprint.is_large() {
             return self.mature.large.allocate(footprint);
         }
-        let Some(whole) = &mut self.pretenuring else {
+        if !self.is_pretenuring {
             return self.nursery.eden.refill(BlockKind::Eden, buffer, footprint);
-        };
-        // SAFETY: no cycle that could free these objects starts before they are armed.
-        unsafe {
-            self.unarmed.add(whole.before(*buffer));
-            let object = self.mature.small.refill(buffer, footprint, paused);
-            *whole = *buffer;
-            object.inspect(|&object| self.unarmed.add_object(object))
         }
+        let refill = |buffer: &mut _| self.mature.small.refill(buffer, footprint, paused);
+        self.unarmed.objects.refill(buffer, refill)
     }
 
     unsafe fn collect(&mut self, cx: &mut Context<'_>, request: Request) -> Outcome {
@@ -147,7 +142,8 @@ impl Algorithm for Generational {
             self.nursery.tenuring.tenuring() == Tenuring::Pretenured || stress == Stress::Pretenure;
         if !is_armed || (prefers_old && self.nursery.aged_bytes == 0 && !is_complete) {
             *cx.buffer = std::mem::take(&mut self.mature.buffer);
-            self.pretenuring = Some(*cx.buffer);
+            self.is_pretenuring = true;
+            self.unarmed.objects.follow(*cx.buffer);
             budget = budget.min(self.nursery.sizer.pretenured_bytes());
         }
         if self.mature.is_behind(cx) {
@@ -222,17 +218,17 @@ impl Generational {
         let Generational { mature, nursery, unarmed, .. } = self;
         // SAFETY: the caller's promise. Objects are pretenured for as long as any is unarmed.
         let pretenured = unsafe {
-            if let Some(whole) = self.pretenuring.take() {
-                unarmed.add(whole.before(*cx.buffer));
+            if std::mem::take(&mut self.is_pretenuring) {
+                unarmed.objects.add_up_to(*cx.buffer);
                 let before = mature.small_bytes;
-                mature.absorb(cx, |object| unarmed.add_object(object));
+                mature.absorb(cx, |object| unarmed.objects.add_object(object));
                 cx.counters.promoted_bytes += cx.usage.allocated as u64;
                 nursery.tenuring.count_pretenuring();
                 mature.small_bytes - before
             } else if purpose != Purpose::Empty
                 && (stress == Stress::InPlace || nursery.is_oversized(cx))
             {
-                nursery.promote_in_place(cx, mature, unarmed);
+                nursery.promote_in_place(cx, mature, &mut unarmed.objects);
                 0
             } else {
                 nursery.evacuate(cx, mature, purpose);
@@ -251,7 +247,7 @@ impl Generational {
             Slice::WHOLE
         };
         let mut arm = |steps: &mut _| {
-            // SAFETY: the nursery is empty.
+            // SAFETY: the nursery is empty, and no cycle has started since the objects were made.
             Progress::done_if(unsafe {
                 unarmed.arm(cx.roots, cx.pins, cx.writes, cx.snapshot.epoch(), steps)
             })

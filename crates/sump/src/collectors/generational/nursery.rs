@@ -1,8 +1,8 @@
 //! The young generation, and the two ways of emptying it.
 
-use sump_core::gc::{Evacuator, NurserySizer, Purpose, RememberedSet, TenuringPolicy, Unarmed};
+use sump_core::gc::{Evacuator, NurserySizer, Purpose, RememberedSet, TenuringPolicy};
 use sump_core::page::{BLOCK_BYTES, BlockKind};
-use sump_core::space::{BumpSpace, Region};
+use sump_core::space::{BumpSpace, Filled, Region};
 
 use super::destinations::Promotion;
 use crate::collectors::parts::Mature;
@@ -32,14 +32,13 @@ impl Nursery {
     ///
     /// As for [`evacuate`](Self::evacuate).
     pub unsafe fn is_oversized(&self, cx: &Context<'_>) -> bool {
-        let most = cx.settings.steps_a_pause().max(4096);
+        let most = cx.settings.unsplit_steps();
         if cx.destructors.young_count() + cx.weak.young_count() > 4 * most {
             return true;
         }
-        let is_usual = cx.usage.allocated <= self.sizer.largest() * 3 / 2
-            && cx.writes.len() + cx.roots.young_count() <= most;
         // SAFETY: the caller's promise.
-        !is_usual && !unsafe { self.remembered.is_quick(cx.roots, cx.writes, most / 2) }
+        !cx.is_usual_for(self.sizer)
+            && !unsafe { self.remembered.is_quick(cx.roots, cx.writes, most / 2) }
     }
 
     /// Gives every young object, dead or alive, to the old space, where it is.
@@ -51,7 +50,7 @@ impl Nursery {
         &mut self,
         cx: &mut Context<'_>,
         mature: &mut Mature,
-        unarmed: &mut Unarmed,
+        unarmed: &mut Filled,
     ) {
         // SAFETY: the caller's promise. Each block is filled with objects up to its seal.
         let large_bytes = unsafe {

@@ -97,11 +97,9 @@ impl Lxr {
         if !self.uses_eden {
             self.counts.buffer = buffer;
         }
-        let is_quick = cx.usage.allocated <= self.sizer.largest() * 3 / 2
-            && cx.writes.len() + cx.roots.young_count() <= cx.settings.steps_a_pause().max(4096);
         let mut has_pins = false;
         cx.pins.inspect(|pins| while pins.pop_young(|_| has_pins = true) {});
-        self.counts.evacuates = self.uses_eden && is_quick && !has_pins;
+        self.counts.evacuates = self.uses_eden && cx.is_usual_for(self.sizer) && !has_pins;
         self.uncounted_bytes += cx.usage.allocated;
 
         let mut slice = if self.counts.evacuates { Slice::WHOLE } else { self.slice(cx, request) };

@@ -262,7 +262,7 @@ impl Runtime {
             live_bytes,
             committed_bytes,
             external_bytes: self.allocator.external_bytes(),
-            free_bytes: self.algorithm.free_bytes(),
+            free_bytes: self.algorithm.free_bytes().min(committed_bytes - live_bytes),
             allocated_bytes: self.allocator.total(),
             moved_bytes: counters.moved_bytes,
             promoted_bytes: counters.promoted_bytes,

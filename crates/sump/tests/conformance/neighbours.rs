@@ -5,7 +5,7 @@ use std::ops::Range;
 use sump::{Gc, Heap, Mutator, Root, Trace, WeakMap};
 
 use crate::fixtures::{Deaths, Token};
-use crate::setup::on_every_collector;
+use crate::setup::on_every_setup;
 
 /// Enough to fill several blocks.
 const NODES: u64 = 4095;
@@ -42,7 +42,7 @@ fn numbers(heap: &mut Heap, tree: &Root<Tree<'static, u64>>) -> Vec<u64> {
 
 #[test]
 fn subtrees_that_have_other_holders_outlive_their_tree_and_nothing_else_does() {
-    on_every_collector(|setup| {
+    on_every_setup(|setup| {
         let mut heap = setup.heap();
         let (tree, parts) = heap.mutate(|m| {
             let tree = build(m, 0..NODES, &|id| id);
@@ -72,7 +72,7 @@ fn subtrees_that_have_other_holders_outlive_their_tree_and_nothing_else_does() {
 
 #[test]
 fn a_neighbour_that_is_both_children_is_counted_twice_and_freed_once() {
-    on_every_collector(|setup| {
+    on_every_setup(|setup| {
         let mut heap = setup.heap();
         let top = heap.mutate(|m| {
             let twice = |below, value| Some(m.alloc(Tree { left: below, value, right: below }));
@@ -93,7 +93,7 @@ fn a_neighbour_that_is_both_children_is_counted_twice_and_freed_once() {
 
 #[test]
 fn each_neighbour_is_destroyed_once_when_its_tree_dies_or_its_heap_drops() {
-    on_every_collector(|setup| {
+    on_every_setup(|setup| {
         let (mut heap, deaths) = (setup.heap(), Deaths::default());
         let [dropped, _kept]: [Root<Tree<'static, Token>>; 2] = [0..NODES, NODES..2 * NODES]
             .map(|ids| heap.mutate(|m| m.root(build(m, ids, &|id| deaths.token(id)).unwrap())));
@@ -107,7 +107,7 @@ fn each_neighbour_is_destroyed_once_when_its_tree_dies_or_its_heap_drops() {
 
 #[test]
 fn a_key_among_its_neighbours_keeps_its_value_though_only_another_entry_reaches_it() {
-    on_every_collector(|setup| {
+    on_every_setup(|setup| {
         let mut heap = setup.heap();
         let (map, _first) = heap.mutate(|m| {
             let map = m.alloc(WeakMap::<Tree<u64>, Gc<Tree<u64>>>::new());

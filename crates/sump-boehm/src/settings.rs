@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
 
 use sump_core::page::WORD;
 
+use crate::threads::without_cancellation;
 use crate::word::{Hook, Word};
 
 pub type OnOutOfMemory = unsafe extern "C" fn(usize) -> *mut c_void;
@@ -72,7 +73,9 @@ pub static DISPLACEMENTS: [AtomicBool; 512 * WORD] = [const { AtomicBool::new(fa
 /// Passes a `printf` format and its one argument to the program's hook.
 pub fn warn(format: &CStr, argument: usize) {
     // SAFETY: the hook takes such a format.
-    unsafe { ON_WARNING.get().unwrap_or(print_warning)(format.as_ptr(), argument) }
+    without_cancellation(|| unsafe {
+        ON_WARNING.get().unwrap_or(print_warning)(format.as_ptr(), argument)
+    });
 }
 
 /// With no `stdio`, whose locks a stopped thread may hold.

@@ -250,15 +250,16 @@ extern "C" fn set_blocking(top: usize) -> usize {
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn GC_do_blocking(function: Function, data: Pointer) -> Pointer {
-    with_registers_saved(|top| {
+    let result = with_registers_saved(|top| {
         let outer = set_blocking(top);
         // SAFETY: the caller's promise.
         let result = unsafe { function(data) };
         set_blocking(outer);
-        // It may be the only pointer to its object.
-        std::hint::black_box(data);
         result
-    })
+    });
+    // It may be the only pointer to its object, and the closure's frame is not scanned.
+    std::hint::black_box(data);
+    result
 }
 
 /// The frames between this and the `GC_do_blocking` outside it are scanned too.

@@ -52,7 +52,6 @@ impl Collector {
         if settings::DISABLED.load(Relaxed) != 0 {
             return false;
         }
-        // A cancelled collector would leave the lock held.
         without_cancellation(|| {
             with_registers_saved(|top| {
                 current().inspect(|thread| thread.stack.note_top(top));

@@ -14,7 +14,7 @@ use self::report::Report;
 use crate::heap::Heap;
 use crate::mark::{Crew, Roots};
 use crate::settings::{self, abort, is_on};
-use crate::threads::{self, Stack, Threads};
+use crate::threads::{self, Stack, Threads, without_cancellation};
 use crate::weak::{Finalizers, Links};
 
 pub struct Collector {
@@ -66,7 +66,7 @@ pub fn lock() -> Guard {
         libc::pthread_mutex_lock(GLOBAL.mutex.get());
         &mut *GLOBAL.collector.get()
     };
-    Guard(collector.get_or_insert_with(Collector::start))
+    Guard(collector.get_or_insert_with(|| without_cancellation(Collector::start)))
 }
 
 /// Takes back the lock from a guard that was forgotten.
@@ -174,7 +174,7 @@ extern "C" fn at_exit() {
     unsafe {
         if libc::pthread_mutex_trylock(GLOBAL.mutex.get()) == 0 {
             let collector = adopt_lock();
-            collector.report.write_totals(collector.crew.helper_cpu());
+            without_cancellation(|| collector.report.write_totals(collector.crew.helper_cpu()));
         }
     }
 }

@@ -3,6 +3,7 @@
 
 use super::pacer::{self, Outcome, Pacer};
 use crate::settings::{self, is_on};
+use crate::threads::without_cancellation;
 use crate::word::Word;
 
 pub struct Usage {
@@ -77,7 +78,7 @@ impl Usage {
         self.peak.set(self.peak.get().max(bytes));
         if let Some(on_resize) = settings::ON_RESIZE.get() {
             // SAFETY: the program gave it for this.
-            unsafe { on_resize(bytes) };
+            without_cancellation(|| unsafe { on_resize(bytes) });
         }
     }
 

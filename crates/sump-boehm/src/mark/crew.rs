@@ -14,7 +14,7 @@ use sump_core::os::{self, Placement, thread_cpu_time};
 
 use super::Conservative;
 use crate::settings::MARKERS;
-use crate::threads::with_signals_blocked;
+use crate::threads::{with_signals_blocked, without_cancellation};
 use crate::word::Word;
 
 const MOST_MARKERS: usize = 16;
@@ -46,7 +46,8 @@ impl Crew {
         if self.shared.is_some() {
             return;
         }
-        let processors = || thread::available_parallelism().map_or(1, usize::from);
+        let processors =
+            || without_cancellation(thread::available_parallelism).map_or(1, usize::from);
         let markers = Some(MARKERS.get()).filter(|&count| count > 0).unwrap_or_else(processors);
         let markers = markers.min(MOST_MARKERS);
         let shared = Shared { team: Team::new(markers), cpu_nanoseconds: AtomicU64::new(0) };

@@ -176,13 +176,16 @@ unsafe extern "C" fn on_thread_end(round: *mut c_void) {
     }
 }
 
-pub fn without_cancellation(work: impl FnOnce()) {
+/// For all that may use a file or call a hook while the lock is held. A thread that was cancelled
+/// there would keep the lock, or unwind through a function that cannot.
+pub fn without_cancellation<R>(work: impl FnOnce() -> R) -> R {
     unsafe extern "C" {
         safe fn pthread_setcancelstate(state: c_int, old: &mut c_int) -> c_int;
     }
     const DISABLED: c_int = 1;
     let mut before = 0;
     pthread_setcancelstate(DISABLED, &mut before);
-    work();
+    let result = work();
     pthread_setcancelstate(before, &mut 0);
+    result
 }

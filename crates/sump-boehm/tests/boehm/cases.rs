@@ -7,8 +7,17 @@ use std::sync::LazyLock;
 
 use crate::support::{Collector, cc, library, output, scratch, source};
 
-const FILES: [&str; 10] = [
-    "harness", "control", "faults", "graphs", "kinds", "objects", "races", "roots", "threads",
+const FILES: [&str; 11] = [
+    "harness",
+    "cancellation",
+    "control",
+    "faults",
+    "graphs",
+    "kinds",
+    "objects",
+    "races",
+    "roots",
+    "threads",
     "weak",
 ];
 

@@ -239,6 +239,16 @@ CASE(a_blocking_thread_keeps_its_objects_and_gets_no_signal, 0) {
     join(thread);
 }
 
+static void* block_on_specimen(void* unused) { return GC_do_blocking(pause_for_main, specimen()); }
+
+CASE(a_blocking_call_keeps_its_argument, 0) {
+    const pthread_t thread = spawn(block_on_specimen, NULL);
+    await(&ready);
+    CHECK(all_survive());
+    sem_post(&proceed);
+    CHECK(is_intact(join(thread)));
+}
+
 static void* become_active(void* unused) { return GC_call_with_gc_active(hold, NULL); }
 
 static void* block_then_become_active(void* unused) { return GC_do_blocking(become_active, NULL); }

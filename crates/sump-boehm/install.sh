@@ -13,7 +13,8 @@ fi
 prefix=$(realpath --canonicalize-missing --no-symlinks "$1")
 root=${DESTDIR:-}$prefix
 crate=$(dirname "$(realpath "$0")")
-target=${CARGO_TARGET_DIR:-$crate/../../target}
+workspace=$(cargo locate-project --workspace --message-format plain --manifest-path "$crate/Cargo.toml")
+target=${CARGO_TARGET_DIR:-$(dirname "$workspace")/target}
 
 cargo build --release --locked --manifest-path "$crate/Cargo.toml" --target-dir "$target"
 package=$(cargo pkgid --manifest-path "$crate/Cargo.toml")

@@ -1,5 +1,7 @@
 //! `SUMP_LOG`, and values of the `SUMP_` variables that are refused.
 
+use std::collections::BTreeSet;
+use std::path::Path;
 use std::process::Command;
 
 use crate::cases::SUITE;
@@ -33,6 +35,33 @@ fn the_log_has_a_line_for_each_collection_between_start_and_totals() {
 
     output(program().env("SUMP_LOG", &path));
     assert!(read_log(&path).starts_with(&log), "a second process appends");
+}
+
+/// The version, and each event with each key that all its lines have.
+fn format_of(path: &Path) -> (Option<u64>, BTreeSet<(String, String)>) {
+    const OCCASIONAL: [&str; 4] = ["rss_bytes", "peak_rss_bytes", "block_bytes", "percent_live"];
+    let log = read_log(path);
+    let keys = log.iter().flat_map(|line| {
+        let keys = line.as_object().unwrap().keys().filter(|key| !OCCASIONAL.contains(&&key[..]));
+        keys.map(|key| (line["event"].to_string(), key.clone()))
+    });
+    (log[0]["version"].as_u64(), keys.collect())
+}
+
+#[test]
+fn the_log_has_the_events_and_keys_of_a_rust_heaps() {
+    let folder = scratch("both-logs");
+    let [from_c, from_rust] = ["c", "rust"].map(|name| folder.join(name));
+    output(program().env("SUMP_LOG", &from_c));
+
+    let options = sump::Heap::builder().collector(sump::Collector::MarkSweep).stress(false);
+    let mut heap = options.log(&from_rust).build().unwrap();
+    while heap.stats().major_collections == 0 {
+        heap.mutate(|m| _ = m.alloc([0_u8; 4096]));
+    }
+    heap.collect();
+    drop(heap);
+    assert_eq!(format_of(&from_c), format_of(&from_rust));
 }
 
 #[test]

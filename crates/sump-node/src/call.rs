@@ -117,7 +117,7 @@ impl<'gc> Call<'_, 'gc> {
         if !self.frame.is_construction {
             return Err(cx.type_error("a class must be called with `new`"));
         }
-        let object = constructor(self)?.into_object(cx.mutator())?;
+        let object = constructor(self)?.into_object(cx)?;
         // SAFETY: V8 has just made `this` from a class's template, and only this call attaches it.
         unsafe { class::wrap_in(cx, object, || Ok(cx.this())) }
     }
@@ -175,19 +175,19 @@ impl<'gc, T: FromJs<'gc>> Parameter<'gc> for Rest<T> {
     note = "return `Self` or `Gc<'gc, Self>`, or a `Result` of either"
 )]
 pub trait Constructed<'gc, T> {
-    fn into_object(self, m: Mutator<'gc>) -> Result<Gc<'gc, T>>;
+    fn into_object(self, cx: Cx<'gc>) -> Result<Gc<'gc, T>>;
 }
 
 impl<'gc, T: Class + Trace<'gc>> Constructed<'gc, T> for T {
     #[inline]
-    fn into_object(self, m: Mutator<'gc>) -> Result<Gc<'gc, T>> {
-        Ok(m.alloc(self))
+    fn into_object(self, cx: Cx<'gc>) -> Result<Gc<'gc, T>> {
+        cx.try_alloc(self)
     }
 }
 
 impl<'gc, T: Class> Constructed<'gc, T> for Gc<'gc, T> {
     #[inline]
-    fn into_object(self, _: Mutator<'gc>) -> Result<Gc<'gc, T>> {
+    fn into_object(self, _: Cx<'gc>) -> Result<Gc<'gc, T>> {
         Ok(self)
     }
 }
@@ -196,7 +196,7 @@ impl<'gc, T: Class, C: Constructed<'gc, T>, E: Into<Error>> Constructed<'gc, T>
     for std::result::Result<C, E>
 {
     #[inline]
-    fn into_object(self, m: Mutator<'gc>) -> Result<Gc<'gc, T>> {
-        self.map_err(Into::into)?.into_object(m)
+    fn into_object(self, cx: Cx<'gc>) -> Result<Gc<'gc, T>> {
+        self.map_err(Into::into)?.into_object(cx)
     }
 }

@@ -3,13 +3,12 @@
 use std::cell::RefCell;
 use std::ptr;
 
-use napi::ValueType;
 use sump::__foreign::{ForeignRoot, erase};
 use sump::{Gc, Trace};
 
 use crate::call::Member;
 use crate::runtime::Row;
-use crate::{Cx, FromJs, IntoJs, Js, Result, Value, sys};
+use crate::{Cx, FromJs, IntoJs, Result, Value, ValueType, sys};
 
 /// A type whose objects JavaScript can hold. [`#[class]`](macro@crate::class) implements it.
 #[diagnostic::on_unimplemented(
@@ -110,9 +109,15 @@ pub unsafe fn wrap_in<'gc, T: Class>(
     // SAFETY: the caller's promise, and the row outlives the bridge.
     unsafe { sys::sump_attach(cx.bridge(), wrapper.raw(), row.entry()) };
     if let Some(identities) = identities {
-        identities.insert(m, erase(object), Js::new(cx, wrapper));
+        identities.try_insert(m, erase(object), wrapper.to(cx)?).map_err(|it| cx.error(it))?;
     }
     Ok(wrapper)
+}
+
+/// Moves `object` into the heap, and gives it a wrapper.
+#[inline]
+pub fn wrap_new<'gc, T: Class + Trace<'gc>>(cx: Cx<'gc>, object: T) -> Result<Value<'gc>> {
+    cx.try_alloc(object)?.into_js(cx)
 }
 
 /// A new wrapper each time, unless the class keeps its identity.

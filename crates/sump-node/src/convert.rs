@@ -1,11 +1,10 @@
 //! Conversions between Rust's values and JavaScript's. napi-rs does those of plain data.
 
-use napi::ValueType;
 use napi::bindgen_prelude::{FromNapiValue, Null, ToNapiValue};
 use sump::Gc;
 
 use crate::error::{caught_or, located};
-use crate::{Cx, Error, Result, Value, sys};
+use crate::{Cx, Error, Result, Value, ValueType, sys};
 
 /// A type that a member can take.
 #[diagnostic::on_unimplemented(
@@ -31,7 +30,8 @@ pub trait IntoJs<'gc> {
 /// Any type that napi-rs converts, such as a `#[napi(object)]` or a `Buffer`.
 ///
 /// Such a type keeps napi-rs's rules. V8 cannot see through one that holds a JavaScript value, so
-/// in a field it leaks as it would there: use a [`Js`](crate::Js).
+/// in a field it leaks as it would there: use a [`Js`](crate::Js). One that borrows a value must not
+/// be used after the call, though napi-rs lets its lifetime be `'static`.
 #[derive(Clone, Copy, Debug)]
 pub struct Napi<T>(pub T);
 
@@ -103,7 +103,7 @@ impl<'gc> IntoJs<'gc> for usize {
 
 impl<'gc> FromJs<'gc> for Gc<'gc, str> {
     fn from_js(value: Value<'gc>, cx: Cx<'gc>) -> Result<Self> {
-        Ok(cx.mutator().alloc_str(&value.to::<String>(cx)?))
+        cx.mutator().try_alloc_str(&value.to::<String>(cx)?).map_err(|error| cx.error(error))
     }
 }
 
@@ -205,18 +205,28 @@ impl<'gc, T: IntoJs<'gc>> IntoJs<'gc> for Vec<T> {
 }
 
 /// What a JavaScript function is called with: a tuple of up to six, or a slice of values.
-pub trait Arguments<'gc> {
-    /// Converts each.
+///
+/// It is sealed.
+#[diagnostic::on_unimplemented(
+    message = "a JavaScript function cannot be called with `{Self}`",
+    note = "give a tuple of up to six, such as `(value,)`, or a slice of `Value`s"
+)]
+pub trait Arguments<'gc>: IntoValues<'gc> {}
+
+#[diagnostic::do_not_recommend]
+impl<'gc, T: IntoValues<'gc>> Arguments<'gc> for T {}
+
+pub trait IntoValues<'gc> {
     fn into_values(self, cx: Cx<'gc>) -> Result<impl AsRef<[Value<'gc>]>>;
 }
 
-impl<'gc> Arguments<'gc> for &[Value<'gc>] {
+impl<'gc> IntoValues<'gc> for &[Value<'gc>] {
     fn into_values(self, _: Cx<'gc>) -> Result<impl AsRef<[Value<'gc>]>> {
         Ok(self)
     }
 }
 
-impl<'gc> Arguments<'gc> for () {
+impl<'gc> IntoValues<'gc> for () {
     fn into_values(self, _: Cx<'gc>) -> Result<impl AsRef<[Value<'gc>]>> {
         Ok([])
     }
@@ -224,7 +234,7 @@ impl<'gc> Arguments<'gc> for () {
 
 macro_rules! tuple_arguments {
     ($(($($element:ident $index:tt),*))*) => {$(
-        impl<'gc, $($element: IntoJs<'gc>),*> Arguments<'gc> for ($($element,)*) {
+        impl<'gc, $($element: IntoJs<'gc>),*> IntoValues<'gc> for ($($element,)*) {
             fn into_values(self, cx: Cx<'gc>) -> Result<impl AsRef<[Value<'gc>]>> {
                 Ok([$(self.$index.into_js(cx)?),*])
             }

@@ -5,7 +5,7 @@ use std::ptr;
 
 use napi::sys::{napi_env, napi_status};
 use napi::{Env, Status};
-use sump::Mutator;
+use sump::{Gc, Mutator, Trace};
 
 use crate::error::{failure, shut_down};
 use crate::runtime::Runtime;
@@ -15,6 +15,11 @@ use crate::{Error, Result, Value};
 /// Access to both heaps, for the length of one call. Ask for it as a parameter of any member.
 ///
 /// A destructor is never given one, so it cannot touch JavaScript.
+///
+/// # Panics
+///
+/// Making a [`Value`] with it panics inside a later call that has not returned, such as a call back
+/// from JavaScript. Use that call's own.
 #[derive(Clone, Copy)]
 pub struct Cx<'gc> {
     m: Mutator<'gc>,
@@ -37,8 +42,16 @@ impl Scope<'_> {
     /// A handle scope is open until this returns, and `this` is null or valid in it.
     #[inline]
     pub unsafe fn enter<R>(&self, work: impl for<'gc> FnOnce(Cx<'gc>) -> R) -> Option<R> {
-        // SAFETY: nothing with the brand leaves `work`, so the scope outlives every use.
-        self.runtime.mutate(|m| work(Cx { m, scope: unsafe { &*ptr::from_ref(self).cast() } }))
+        self.runtime.mutate(|m| {
+            // SAFETY: nothing with the brand leaves `work`, so the scope outlives every use.
+            let cx = Cx { m, scope: unsafe { &*ptr::from_ref(self).cast() } };
+            self.runtime.with_innermost(self.address(), || work(cx))
+        })
+    }
+
+    #[inline]
+    fn address(&self) -> usize {
+        ptr::from_ref(self).addr()
     }
 }
 
@@ -143,6 +156,12 @@ impl<'gc> Cx<'gc> {
         self.runtime().env
     }
 
+    /// Allocates for a call that returns its errors.
+    #[inline]
+    pub(crate) fn try_alloc<T: Trace<'gc>>(self, value: T) -> Result<Gc<'gc, T>> {
+        self.m.try_alloc(value).map_err(|error| self.error(error))
+    }
+
     /// Fails if JavaScript may not be used now.
     #[inline]
     pub(crate) fn admit(self) -> Result<()> {
@@ -158,7 +177,8 @@ impl<'gc> Cx<'gc> {
     #[inline]
     pub(crate) fn napi(self, call: impl FnOnce(napi_env) -> napi_status) -> Result<()> {
         self.admit()?;
-        match call(self.raw_env()) {
+        // A script that it runs may call a function of napi-rs's, which has a handle scope too.
+        match self.runtime().with_innermost(0, || call(self.raw_env())) {
             napi::sys::Status::napi_ok => Ok(()),
             status => Err(failure(self, status)),
         }
@@ -180,28 +200,42 @@ impl<'gc> Cx<'gc> {
         Ok(unsafe { self.value_or_undefined(made) })
     }
 
+    /// Brands a value, unless `raw` is null.
+    ///
     /// # Safety
     ///
-    /// `raw` is null, or valid for the call.
+    /// `raw` is null, or valid for as long as the innermost handle scope.
+    #[inline]
+    pub(crate) unsafe fn value(self, raw: RawValue) -> Option<Value<'gc>> {
+        assert!(
+            self.runtime().is_innermost(self.scope.address()),
+            "the `Cx` of an outer call was used inside a later one; use that call's own"
+        );
+        // SAFETY: the caller's promise, and that handle scope is this call's.
+        (!raw.is_null()).then(|| unsafe { Value::new(raw) })
+    }
+
+    /// # Safety
+    ///
+    /// As for [`value`](Self::value).
     #[inline]
     pub(crate) unsafe fn value_or_undefined(self, raw: RawValue) -> Value<'gc> {
         // SAFETY: the caller's promise.
-        if raw.is_null() { self.undefined() } else { unsafe { Value::new(raw) } }
+        unsafe { self.value(raw) }.unwrap_or_else(|| self.undefined())
     }
 
     /// Takes what the shim made, which is null if V8 is out of stack or is stopping the script.
     ///
     /// # Safety
     ///
-    /// `raw` is null, or valid for the call.
+    /// As for [`value`](Self::value).
     #[inline]
     pub(crate) unsafe fn value_or_error(self, raw: RawValue) -> Result<Value<'gc>> {
-        if raw.is_null() {
-            self.runtime().notice_termination();
-            return Err(self.error("V8 could not make an object: it is out of stack, or stopping"));
-        }
         // SAFETY: the caller's promise.
-        Ok(unsafe { Value::new(raw) })
+        unsafe { self.value(raw) }.ok_or_else(|| {
+            self.runtime().notice_termination();
+            self.error("V8 could not make an object: it is out of stack, or stopping")
+        })
     }
 }
 

@@ -1,7 +1,7 @@
 //! What an environment or a context keeps for as long as it lives.
 
 use sump::__foreign::{Erased, any, erase};
-use sump::{Gc, GcVec, Mutator, Realm, Trace, WeakMap};
+use sump::{AllocError, Gc, GcVec, Mutator, Realm, Trace, WeakMap};
 
 use crate::call::Member;
 use crate::class::Definition;
@@ -40,13 +40,18 @@ impl<'gc> Data<'gc> {
         self.objects.iter().find_map(|object| any(object).downcast())
     }
 
-    fn get_or_insert<T: Trace<'gc>>(&self, m: Mutator<'gc>, new: impl FnOnce() -> T) -> Gc<'gc, T> {
-        self.get().unwrap_or_else(|| {
-            let object = m.alloc(new());
-            self.objects.push(m, erase(object));
-            // `new` may have run a script that got there first.
-            self.get().unwrap_or(object)
-        })
+    fn get_or_insert<T: Trace<'gc>>(
+        &self,
+        m: Mutator<'gc>,
+        new: impl FnOnce() -> T,
+    ) -> std::result::Result<Gc<'gc, T>, AllocError> {
+        if let Some(object) = self.get() {
+            return Ok(object);
+        }
+        let object = m.try_alloc(new())?;
+        self.objects.try_push(m, erase(object))?;
+        // `new` may have run a script that got there first.
+        Ok(self.get().unwrap_or(object))
     }
 }
 
@@ -66,7 +71,23 @@ impl Class for Data<'_> {
 impl<'gc> Cx<'gc> {
     /// This environment's `T`, made by `new` on first use. The main thread and each worker is an
     /// environment, and keeps its data until it shuts down.
+    ///
+    /// # Panics
+    ///
+    /// If the Rust heap has no room for it.
+    #[track_caller]
     pub fn environment_data<T: Trace<'gc>>(self, new: impl FnOnce() -> T) -> Gc<'gc, T> {
+        match self.try_environment_data(new) {
+            Ok(data) => data,
+            Err(error) => panic!("{error}"),
+        }
+    }
+
+    /// The fallible [`environment_data`](Self::environment_data).
+    pub fn try_environment_data<T: Trace<'gc>>(
+        self,
+        new: impl FnOnce() -> T,
+    ) -> std::result::Result<Gc<'gc, T>, AllocError> {
         self.globals().data.get_or_insert(self.mutator(), new)
     }
 
@@ -78,7 +99,7 @@ impl<'gc> Cx<'gc> {
         let data = match holder.to::<Option<Gc<'gc, Data<'gc>>>>(self)? {
             Some(data) => data,
             None => {
-                let data = self.mutator().alloc(Data::default());
+                let data = self.try_alloc(Data::default())?;
                 let holder = data.into_js(self)?;
                 // SAFETY: the same.
                 if !unsafe { sys::sump_set_context_value(self.bridge(), holder.raw()) } {
@@ -87,7 +108,7 @@ impl<'gc> Cx<'gc> {
                 data
             }
         };
-        Ok(data.get_or_insert(self.mutator(), new))
+        data.get_or_insert(self.mutator(), new).map_err(|error| self.error(error))
     }
 
     /// The environment's realm. An object that is [opened](Mutator::open_handle) in it lives, with

@@ -2,12 +2,11 @@
 
 use std::{fmt, ptr};
 
-use napi::ValueType;
 use napi::sys::{self, napi_env, napi_ref};
-use sump::{Gc, Trace};
+use sump::{AllocError, Gc, Trace};
 
 use crate::runtime::Reference;
-use crate::{Arguments, Cx, FromJs, IntoJs, Result, Value};
+use crate::{Arguments, Cx, FromJs, IntoJs, Result, Value, ValueType};
 
 /// An edge to any JavaScript value, which lives for as long as either heap can reach this.
 ///
@@ -17,10 +16,23 @@ pub struct Js<'gc>(Gc<'gc, Reference>);
 
 impl<'gc> Js<'gc> {
     /// An edge to `value`.
+    ///
+    /// # Panics
+    ///
+    /// If the Rust heap has no room for it.
+    #[track_caller]
     pub fn new(cx: Cx<'gc>, value: Value<'gc>) -> Self {
+        Js(cx.mutator().alloc(Self::reference(cx, value)))
+    }
+
+    /// The fallible [`new`](Self::new).
+    pub fn try_new(cx: Cx<'gc>, value: Value<'gc>) -> std::result::Result<Self, AllocError> {
+        cx.mutator().try_alloc(Self::reference(cx, value)).map(Js)
+    }
+
+    fn reference(cx: Cx<'gc>, value: Value<'gc>) -> Reference {
         // SAFETY: the table and the bridge are one runtime's, which a `Cx` keeps connected.
-        let reference = unsafe { cx.runtime().references.insert(cx.bridge(), value.raw()) };
-        Js(cx.mutator().alloc(reference))
+        unsafe { cx.runtime().references.insert(cx.bridge(), value.raw()) }
     }
 
     /// The value.
@@ -68,16 +80,15 @@ impl<'gc> WeakJs<'gc> {
     ///
     /// # Errors
     ///
-    /// If it is not an object or a function.
+    /// If it is not an object or a function, or the Rust heap has no room.
     pub fn new(cx: Cx<'gc>, value: Value<'gc>) -> Result<Self> {
-        use ValueType::{External, Function, Object};
-        if !matches!(value.type_of(cx), Object | Function | External) {
+        if !matches!(value.type_of(cx), ValueType::Object | ValueType::Function) {
             return Err(value.mismatch(cx, "an object or a function"));
         }
         let mut reference = ptr::null_mut();
         // SAFETY: the value is valid.
         cx.napi(|env| unsafe { sys::napi_create_reference(env, value.raw(), 0, &mut reference) })?;
-        Ok(WeakJs(cx.mutator().alloc(WeakReference { env: cx.raw_env(), reference })))
+        cx.try_alloc(WeakReference { env: cx.raw_env(), reference }).map(WeakJs)
     }
 
     /// The value, unless V8 has freed it.
@@ -86,7 +97,7 @@ impl<'gc> WeakJs<'gc> {
         // SAFETY: the brand shows that the reference is this environment's.
         unsafe {
             sys::napi_get_reference_value(cx.raw_env(), self.0.reference, &mut value);
-            (!value.is_null()).then(|| Value::new(value))
+            cx.value(value)
         }
     }
 }
@@ -100,14 +111,14 @@ impl Drop for WeakReference {
 
 impl<'gc> FromJs<'gc> for Js<'gc> {
     fn from_js(value: Value<'gc>, cx: Cx<'gc>) -> Result<Self> {
-        Ok(Js::new(cx, value))
+        Js::try_new(cx, value).map_err(|error| cx.error(error))
     }
 }
 
 impl<'gc> FromJs<'gc> for JsFunction<'gc> {
     fn from_js(value: Value<'gc>, cx: Cx<'gc>) -> Result<Self> {
         value.expect(cx, ValueType::Function)?;
-        Ok(JsFunction(Js::new(cx, value)))
+        value.to(cx).map(JsFunction)
     }
 }
 

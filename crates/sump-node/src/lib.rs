@@ -68,9 +68,9 @@ pub use convert::{Arguments, FromJs, IntoJs, Napi};
 pub use cx::{Cx, enter};
 pub use exports::{Exports, Function};
 pub use js::{Js, JsFunction, WeakJs};
-pub use napi::{Error, ValueType};
+pub use napi::Error;
 pub use sump_node_macros::{class, function};
-pub use value::Value;
+pub use value::{Value, ValueType};
 
 /// An error here becomes an exception in JavaScript, and an exception there becomes an error here.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -79,9 +79,9 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::call::{Call, Member};
-    pub use crate::class::{Definition, Property};
+    pub use crate::class::{Definition, Property, wrap_new};
 }
 
 #[cfg(doctest)]
-#[doc = include_str!("../../../docs/node.md")]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
 struct Docs;

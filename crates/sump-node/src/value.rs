@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ptr::{self, NonNull};
 
 use napi::sys::{self, napi_value__};
-use napi::{Env, Status, Unknown, ValueType};
+use napi::{Env, Status, Unknown};
 
 use crate::sys::RawValue;
 use crate::{Arguments, Cx, Error, FromJs, IntoJs, Result};
@@ -15,6 +15,30 @@ use crate::{Arguments, Cx, Error, FromJs, IntoJs, Result};
 #[derive(Clone, Copy, Debug)]
 #[repr(transparent)]
 pub struct Value<'gc>(NonNull<napi_value__>, PhantomData<*mut &'gc ()>);
+
+/// The type of a [`Value`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ValueType {
+    /// `undefined`.
+    Undefined,
+    /// `null`.
+    Null,
+    /// `true` or `false`.
+    Boolean,
+    /// A number.
+    Number,
+    /// A `bigint`.
+    BigInt,
+    /// A string.
+    String,
+    /// A symbol.
+    Symbol,
+    /// A function or a class.
+    Function,
+    /// Any other object.
+    Object,
+}
 
 impl<'gc> Value<'gc> {
     /// # Safety
@@ -49,7 +73,17 @@ impl<'gc> Value<'gc> {
         let mut found = -1;
         // SAFETY: the value is valid.
         unsafe { sys::napi_typeof(cx.raw_env(), self.raw(), &mut found) };
-        found.into()
+        match found {
+            sys::ValueType::napi_undefined => ValueType::Undefined,
+            sys::ValueType::napi_null => ValueType::Null,
+            sys::ValueType::napi_boolean => ValueType::Boolean,
+            sys::ValueType::napi_number => ValueType::Number,
+            NAPI_BIGINT => ValueType::BigInt,
+            sys::ValueType::napi_string => ValueType::String,
+            sys::ValueType::napi_symbol => ValueType::Symbol,
+            sys::ValueType::napi_function => ValueType::Function,
+            _ => ValueType::Object,
+        }
     }
 
     /// Whether it is an array.
@@ -122,6 +156,9 @@ impl<'gc> Value<'gc> {
     }
 }
 
+/// napi-rs names it only under one of its features.
+const NAPI_BIGINT: sys::napi_valuetype = 9;
+
 /// V8's limit for a call in source code. Far more would overflow its stack unchecked.
 const MOST_ARGUMENTS: usize = 65_535;
 
@@ -131,11 +168,10 @@ fn noun(value_type: ValueType) -> &'static str {
         ValueType::Null => "null",
         ValueType::Boolean => "a boolean",
         ValueType::Number => "a number",
+        ValueType::BigInt => "a bigint",
         ValueType::String => "a string",
         ValueType::Symbol => "a symbol",
         ValueType::Function => "a function",
-        ValueType::Object | ValueType::External => "an object",
-        // It has a variant only under one of napi-rs's features.
-        _ => "a bigint",
+        ValueType::Object => "an object",
     }
 }

@@ -8,7 +8,6 @@ import { runInNewContext } from "node:vm";
 import {
   addon,
   assert,
- 
   collectionsDuring,
   inProcess,
   inWorker,
@@ -30,6 +29,15 @@ test("a view that follows a resizable buffer is read at its present length", () 
     buffer.resize(length);
     views.forEach((view) => assert.deepEqual(addon.copyBytes(view), Array(length).fill(7)));
   }
+});
+
+test("an outer call's Cx makes no value in an inner call, whose end would free it", () => {
+  const { stderr } = inProcess(({ addon, assert }) => {
+    for (const inner of [addon.useLentCx, addon.useLentCxFromNapi]) {
+      assert.deepEqual(addon.lendCx(inner), [null, null, null, null]);
+    }
+  });
+  assert.equal(stderr.match(/the `Cx` of an outer call/g).length, 8);
 });
 
 test("recursion with no script's frame in it is a RangeError", () => {

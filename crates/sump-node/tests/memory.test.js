@@ -4,7 +4,7 @@
 import process from "node:process";
 import { test } from "node:test";
 
-import { inProcess } from "./support/index.js";
+import { assert, inProcess } from "./support/index.js";
 
 test("Rust's garbage is freed while V8 does not collect", () => {
   const scenario = ({ addon, assert, collectionsDuring, newIds, survivors }) => {
@@ -51,4 +51,14 @@ test("buffers from Rust are freed without a turn of the event loop", () => {
     const peak = process.resourceUsage().maxRSS >> 10;
     assert(peak < 400, `the peak was ${peak} MiB`);
   });
+});
+
+test("a full heap makes each fallible call return an error, and is usable afterwards", () => {
+  const scenario = ({ addon, assert }) => {
+    const errors = addon.exhaust(() => {});
+    assert.equal(errors.length, 7);
+    errors.forEach((error) => assert.match(error, /^exhaust: .*limit/));
+    assert.equal(addon.call(Number, "7"), 7);
+  };
+  assert.equal(inProcess(scenario, { env: { SUMP_TEST_SMALL_HEAP: "1" } }).stderr, "");
 });

@@ -71,7 +71,7 @@ pub fn expand(options: TokenStream, item: &mut ItemImpl) -> Result<TokenStream> 
                 self,
                 cx: ::sump_node::Cx<#brand>,
             ) -> ::sump_node::Result<::sump_node::Value<#brand>> {
-                ::sump_node::IntoJs::into_js(cx.mutator().alloc(self), cx)
+                ::sump_node::__private::wrap_new(cx, self)
             }
         }
     })

@@ -12,6 +12,8 @@ pub struct Gate {
     /// V8 is ending the script, for `worker.terminate()` or a timeout, and would forget that if it
     /// were entered again.
     is_terminating: Cell<bool>,
+    /// The address of the call whose handle scope is the innermost, or zero if that is not known.
+    innermost: Cell<usize>,
 }
 
 impl Runtime {
@@ -30,6 +32,28 @@ impl Runtime {
         let was_lending = self.gate.is_lending.replace(true);
         work();
         self.gate.is_lending.set(was_lending);
+    }
+
+    /// Runs `work` with `call` as the only one that may make values. V8 puts a new value in the
+    /// innermost handle scope, so one that an outer call made would not last as its brand says.
+    #[inline]
+    pub fn with_innermost<R>(&self, call: usize, work: impl FnOnce() -> R) -> R {
+        struct Restore<'a>(&'a Cell<usize>, usize);
+
+        impl Drop for Restore<'_> {
+            #[inline]
+            fn drop(&mut self) {
+                self.0.set(self.1);
+            }
+        }
+
+        let _restore = Restore(&self.gate.innermost, self.gate.innermost.replace(call));
+        work()
+    }
+
+    #[inline]
+    pub fn is_innermost(&self, call: usize) -> bool {
+        self.gate.innermost.get() == call
     }
 
     /// Asks V8, after a call to it has failed.

@@ -1,21 +1,13 @@
 // Add-ons that must not compile. A line in `refused/` that must be an error ends with `//~` and part
-// of the message. This runs rustc on the add-on's libraries, which trybuild would build again.
+// of the message.
 
 import assert from "node:assert/strict";
-import { execFileSync, spawnSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { test } from "node:test";
 
-const options = { cwd: import.meta.dirname, encoding: "utf8", maxBuffer: Infinity };
-const parseLines = (text) => text.split("\n").filter(Boolean).map((line) => JSON.parse(line));
-
-const build = ["build", "--release", "-p", "sump-node-test-addon", "--message-format=json"];
-const artifacts = parseLines(execFileSync("cargo", build, options));
-const libraries = ["napi", "sump", "sump_node"].flatMap((name) => {
-  const [file] = artifacts.find(({ target }) => target?.name === name).filenames;
-  return ["--extern", `${name}=${file}`, "-L", dirname(file)];
-});
+import { libraries, options, parseLines } from "./libraries.js";
 
 /** The line of the author's code that an error points to, perhaps through a macro. */
 const lineOf = (span) => (span.expansion ? lineOf(span.expansion.span) : span.line_start);

@@ -1,8 +1,12 @@
 //! Safe code that does what V8 does not expect.
 
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use napi::Env;
+use napi_derive::napi;
 use sump::{Mutator, Trace};
-use sump_node::{Cx, Exports, Js, Rest, Result, Value, class, function};
+use sump_node::{Cx, Exports, Js, Rest, Result, Value, WeakJs, class, function};
 
 #[function]
 fn store_while_reading<'gc>(cx: Cx<'gc>, bytes: Value<'gc>) -> Result<()> {
@@ -39,6 +43,35 @@ fn drop_send_root<'gc>(m: Mutator<'gc>, value: Js<'gc>) {
     drop(m.send_root(m.alloc(value)));
 }
 
+scoped_tls_hkt::scoped_thread_local!(static OUTER: for<'a> &'a (dyn Fn() + 'a));
+
+/// Lets the calls inside `callback` make values with this call's `Cx`. Gives each that was made.
+#[function]
+fn lend_cx<'gc>(cx: Cx<'gc>, callback: Value<'gc>) -> Result<Vec<Option<Value<'gc>>>> {
+    let (strong, weak) = (Js::new(cx, callback), WeakJs::new(cx, callback)?);
+    let ways: [&dyn Fn() -> Option<Value<'gc>>; 4] = [
+        &|| cx.object().ok(),
+        &|| cx.buffer(vec![0; 10_000]).ok(),
+        &|| Some(strong.get(cx)),
+        &|| weak.get(cx),
+    ];
+    let made = Cell::new(Vec::new());
+    let make = || made.set(ways.map(|way| catch_unwind(AssertUnwindSafe(way)).ok()?).into());
+    OUTER.set(&make, || callback.call(cx, ()))?;
+    Ok(made.take())
+}
+
+#[function]
+fn use_lent_cx() {
+    OUTER.with(|make| make());
+}
+
+/// The same, in a call that sump-node does not see.
+#[napi]
+pub fn use_lent_cx_from_napi() {
+    use_lent_cx();
+}
+
 /// Its destructor makes a value with napi-rs.
 #[derive(Trace)]
 struct Ported {
@@ -70,5 +103,7 @@ pub fn export(exports: Exports<'_>) -> Result<Exports<'_>> {
         .function::<call_regardless>()?
         .function::<fail_at_length>()?
         .function::<drop_send_root>()?
+        .function::<lend_cx>()?
+        .function::<use_lent_cx>()?
         .class::<Ported>()
 }

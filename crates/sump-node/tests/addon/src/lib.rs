@@ -16,6 +16,7 @@ mod tree;
 
 use napi::{Env, bindgen_prelude::Object};
 use napi_derive::napi;
+use sump::Heap;
 use sump_node::{Exports, Result};
 
 /// Starts the add-on in an environment.
@@ -34,5 +35,9 @@ pub fn init(exports: Object, env: Env) -> Result<()> {
         threads::export,
         tree::export,
     ];
-    topics.iter().try_fold(Exports::new(&env, &exports)?, |exports, add| add(exports)).map(drop)
+    let exports = match std::env::var_os("SUMP_TEST_SMALL_HEAP") {
+        Some(_) => Exports::with_heap(&env, &exports, Heap::builder().limit(4 << 20)),
+        None => Exports::new(&env, &exports),
+    };
+    topics.iter().try_fold(exports?, |exports, add| add(exports)).map(drop)
 }

@@ -1,8 +1,9 @@
 //! Garbage that V8 cannot see, and memory that it must be told of.
 
 use sump::{External, Gc, Mutator, Trace};
-use sump_node::{Cx, Exports, Result, Value, class, function};
+use sump_node::{Cx, Exports, IntoJs, Js, JsFunction, Result, Value, WeakJs, class, function};
 
+use crate::graph::Vertex;
 use crate::ledger::Token;
 
 /// A small wrapper's worth of JavaScript that holds many bytes.
@@ -46,11 +47,29 @@ fn reported_to_v8(cx: Cx<'_>) -> Result<i64> {
     cx.env().adjust_external_memory(0)
 }
 
+/// Fills the heap to its limit, and gives the error of each way to allocate after that.
+#[function]
+fn exhaust<'gc>(cx: Cx<'gc>, function: Value<'gc>) -> Result<Vec<Option<String>>> {
+    let text = "text".into_js(cx)?;
+    while cx.mutator().try_alloc(0_u8).is_ok() {}
+    let errors = [
+        Js::try_new(cx, function).err().map(|error| cx.error(error)),
+        cx.try_environment_data(|| 0_u8).err().map(|error| cx.error(error)),
+        cx.context_data(|| 0_u8).err(),
+        function.to::<JsFunction>(cx).err(),
+        function.to::<WeakJs>(cx).err(),
+        text.to::<Gc<str>>(cx).err(),
+        Vertex::new(0).into_js(cx).err(),
+    ];
+    Ok(errors.map(|error| Some(error?.reason)).into())
+}
+
 pub fn export(exports: Exports<'_>) -> Result<Exports<'_>> {
     exports
         .class::<Blob>()?
         .function::<litter>()?
         .function::<zeroes>()?
+        .function::<exhaust>()?
         .function::<collect_rust>()?
         .function::<reported_to_v8>()
 }

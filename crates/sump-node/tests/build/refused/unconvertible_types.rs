@@ -1,5 +1,5 @@
 use sump::Trace;
-use sump_node::{class, function};
+use sump_node::{Cx, Value, class, function};
 
 #[function]
 fn takes_a_borrow(_text: &str) {} //~ JavaScript cannot give a member a `&str`
@@ -13,6 +13,10 @@ impl Counter {
     fn new() -> u32 {
         0
     }
+}
+
+fn calls_without_a_tuple<'gc>(cx: Cx<'gc>, callback: Value<'gc>) {
+    _ = callback.call(cx, 7); //~ a JavaScript function cannot be called with
 }
 
 fn main() {}

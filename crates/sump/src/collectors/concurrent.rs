@@ -7,8 +7,7 @@
 
 use sump_core::gc::{HeapGoal, RootLog};
 
-use super::incremental::InSlices;
-use super::parts::{Mature, Style};
+use super::parts::{InSlices, Mature, Style};
 use super::{Family, Properties};
 
 pub(super) const FAMILY: Family = Family {

@@ -6,7 +6,7 @@
 
 use sump_core::gc::{Cycles, RootLog};
 
-use super::refcount::Counting;
+use super::parts::Counting;
 use super::{Family, Properties};
 
 pub(super) const FAMILY: Family = Family {

@@ -14,8 +14,7 @@ use sump_core::page::BlockKind;
 use sump_core::space::{Region, Space};
 use sump_core::{Progress, Steps};
 
-use super::incremental::InSlices;
-use super::parts::{Mature, Slice, Style};
+use super::parts::{InSlices, Mature, Slice, Style};
 use super::{
     Algorithm, Context, Counters, Event, Family, Outcome, Properties, Request, Settings, Usage,
 };

@@ -269,8 +269,8 @@ fn a_chain_takes_about_as_long_as_the_same_entries_unchained() {
         start.elapsed()
     }
 
-    // Repeated passes would take a thousand times as long. A busy machine gets several tries.
+    // Quadratic work takes about a hundred times as long. A busy machine gets several tries.
     on_every_freeing_setup(|setup| {
-        assert!(setup.stress || (0..10).any(|_| time(setup, true) < 30 * time(setup, false)));
+        assert!(setup.stress || (0..10).any(|_| time(setup, true) < 10 * time(setup, false)));
     });
 }

@@ -78,7 +78,8 @@ test("words are counted on another thread", async () => {
 });
 
 test("a packed job survives structured cloning", () => {
-  assert(addon.Job.unpack(structuredClone(new addon.Job("job").pack())) instanceof addon.Job);
+  const message = globalThis.structuredClone(new addon.Job("job").pack());
+  assert(addon.Job.unpack(message) instanceof addon.Job);
 });
 
 test("a startup snapshot of Node's carries a dictionary", () => {

@@ -61,15 +61,15 @@ fn lend_cx<'gc>(cx: Cx<'gc>, callback: Value<'gc>) -> Result<Vec<Option<Value<'g
     Ok(made.take())
 }
 
-#[function]
-fn use_lent_cx() {
+/// sump-node does not see this call.
+#[napi]
+fn use_lent_cx_from_napi() {
     OUTER.with(|make| make());
 }
 
-/// The same, in a call that sump-node does not see.
-#[napi]
-pub fn use_lent_cx_from_napi() {
-    use_lent_cx();
+#[function]
+fn use_lent_cx() {
+    use_lent_cx_from_napi();
 }
 
 /// Its destructor makes a value with napi-rs.

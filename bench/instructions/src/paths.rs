@@ -42,7 +42,7 @@ pub const PATHS: &[Path] = &[
         in_one_call(rounds, |m, cells| *cells.ref_cell.borrow_mut(m) = cells.number);
     }),
     path("`GcVec::set`", 25.0, |rounds| {
-        in_one_call(rounds, |m, cells| _ = cells.vec.set(m, 0, cells.number));
+        in_one_call(rounds, |m, cells| cells.vec.set(m, 0, cells.number));
     }),
     path("making and dropping a `Root`", 44.0, |rounds| {
         in_one_call(rounds, |m, cells| drop(black_box(m.root(cells.number))));

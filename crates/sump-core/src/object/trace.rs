@@ -18,8 +18,9 @@ use super::{EdgeMap, Visitor, VisitorMut};
 /// 4. The value's destructor does not follow an edge: its target may have gone.
 /// 5. If [`HAS_EDGES`](Self::HAS_EDGES) is false, no value of the type holds an edge or a cell
 ///    that could hold one. If it is true, the type implements `Trace` for one brand only.
+// The compiler drops the label and the notes when it can suggest a `&`, so the message has advice.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be stored in a sump heap",
+    message = "`{Self}` cannot be stored in a sump heap, since it does not derive `Trace`",
     label = "`{Self}` does not implement `Trace`",
     note = "for a type of your own, add `#[derive(Trace)]`",
     note = "for a field that holds no `Gc`, add `#[trace(skip)]`"

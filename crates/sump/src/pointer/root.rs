@@ -54,8 +54,13 @@ pub trait Sealed {}
 
 impl<T: ?Sized + Rebrand<'static>> Sealed for T {}
 
-impl<T: ?Sized + Rebrand<'static>> Rootable for T {
-    type Rooted = T::Branded;
+impl<'gc, T: ?Sized, R: ?Sized> Rootable for T
+where
+    T: Rebrand<'static, Branded = R>,
+    // The way back lets the compiler infer an object's type from its root's.
+    R: Rebrand<'gc, Branded = T>,
+{
+    type Rooted = R;
 }
 
 impl<'gc> Mutator<'gc> {

@@ -74,9 +74,6 @@ impl<'gc> Mutator<'gc> {
     /// `mutate` call may. Hooks never nest: if one closes other handles, they are closed at once,
     /// and their hooks run after it has returned.
     ///
-    /// If the object's type has a branded type argument, as `Realm<Page<'gc>>` has, the compiler may
-    /// find a closure "not general enough". Pass a named function then.
-    ///
     /// # Errors
     ///
     /// If the realm has been shut down, or the heap is being dropped. `on_close` is then not called.

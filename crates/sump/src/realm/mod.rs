@@ -75,7 +75,7 @@ impl<T> Realm<T> {
     }
 
     /// How many of the realm's handles are open.
-    pub fn open_handles(&self) -> usize {
+    pub fn handle_count(&self) -> usize {
         self.record.handles.len()
     }
 
@@ -98,7 +98,7 @@ impl<T> fmt::Debug for Realm<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Realm")
             .field("status", &self.record.status)
-            .field("open_handles", &self.open_handles())
+            .field("handle_count", &self.handle_count())
             .finish_non_exhaustive()
     }
 }

@@ -57,7 +57,7 @@ fn one_write_to_a_long_vector_is_not_work_for_its_whole_length() {
                 m.root(vector)
             });
             let write = |heap: &mut Heap| {
-                heap.mutate(|m| _ = vector.get(m).set(m, 5000, deaths.node(m, 1)));
+                heap.mutate(|m| vector.get(m).set(m, 5000, deaths.node(m, 1)));
             };
             Work::of(heap, write).count_updates
         });

@@ -205,7 +205,7 @@ fn shutting_down_closes_only_that_realms_handles_and_refuses_new_ones() {
             (0..4).for_each(|id| _ = watch.open(m, realms[id % 2], id as u64));
             realms[0].shut_down(m);
             realms[0].shut_down(m);
-            assert_eq!(realms.map(|realm| realm.open_handles()), [0, 2]);
+            assert_eq!(realms.map(|realm| realm.handle_count()), [0, 2]);
             assert_eq!(realms.map(|realm| realm.status().is_running()), [false, true]);
             assert!(realms[0].status().exists());
             let refused = m.open_handle(realms[0], m.alloc(0), |_, _, _| panic!("never opened"));

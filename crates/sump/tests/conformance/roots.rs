@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::sync::Arc;
 use std::{mem, thread};
 
-use sump::{Gc, Heap, Root};
+use sump::{Gc, GcVec, Heap, Root};
 
 use crate::fixtures::{Deaths, Token, assert_usable, id_of};
 use crate::load::churn;
@@ -179,4 +179,13 @@ fn a_destructor_drops_every_kind_of_handle() {
             deaths.assert_are(0..4);
         }
     });
+}
+
+#[test]
+fn an_objects_type_is_inferred_from_its_roots() {
+    let mut heap = Heap::new();
+    let number: Root<u64> = heap.mutate(|m| m.root(m.alloc(1 << 40)));
+    let vector: Root<GcVec<u64>> = heap.mutate(|m| m.root(m.alloc(GcVec::new())));
+    heap.mutate(|m| vector.get(m).push(m, *number.get(m)));
+    assert_eq!(heap.mutate(|m| vector.get(m).get(0)), Some(1 << 40));
 }

@@ -64,7 +64,7 @@ fn apply<'gc>(
         }
         Call::Pop => assert_eq!(vector.pop(m).map(|last| *last), model.pop()),
         Call::Set(at) => {
-            let old = vector.set(m, at.index(len), m.alloc(new));
+            let old = vector.replace(m, at.index(len), m.alloc(new));
             assert_eq!(*old, std::mem::replace(at.get_mut(model), new));
         }
         Call::Insert(at) => {
@@ -215,7 +215,7 @@ fn a_vector_cannot_change_while_its_elements_are_lent() {
             let changes: [&dyn Fn(); 9] = [
                 &|| vector.push(m, 3),
                 &|| _ = vector.pop(m),
-                &|| _ = vector.set(m, 0, 3),
+                &|| vector.set(m, 0, 3),
                 &|| vector.insert(m, 0, 3),
                 &|| _ = vector.remove(m, 0),
                 &|| _ = vector.swap_remove(m, 0),

@@ -173,7 +173,7 @@ fn an_edge_survives_when_the_nested_cell_that_held_it_is_freed() {
 
 #[test]
 fn an_overwritten_element_survives() {
-    check_vectors!(|m, vector| vector.set(m, LAST, vector.get(0).unwrap()));
+    check_vectors!(|m, vector| vector.replace(m, LAST, vector.get(0).unwrap()));
 }
 
 #[test]

@@ -138,6 +138,17 @@ impl<'gc, T: Copy> GcVec<'gc, T> {
 }
 
 impl<'gc, T: Trace<'gc>> GcVec<'gc, T> {
+    /// Changes the element at `index`.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such element.
+    #[inline]
+    #[track_caller]
+    pub fn set(&self, m: Mutator<'gc>, index: usize, value: T) {
+        self.replace(m, index, value);
+    }
+
     /// Changes the element at `index`, and returns the previous one.
     ///
     /// # Panics
@@ -145,7 +156,7 @@ impl<'gc, T: Trace<'gc>> GcVec<'gc, T> {
     /// If there is no such element.
     #[inline]
     #[track_caller]
-    pub fn set(&self, m: Mutator<'gc>, index: usize, value: T) -> T {
+    pub fn replace(&self, m: Mutator<'gc>, index: usize, value: T) -> T {
         let buffer = self.writable_at(index);
         // SAFETY: the element is initialised, and is not borrowed.
         unsafe {
@@ -196,7 +207,7 @@ impl<'gc, T: Trace<'gc>> GcVec<'gc, T> {
     pub fn swap_remove(&self, m: Mutator<'gc>, index: usize) -> T {
         let is_last = self.writable_at(index).len() - 1 == index;
         let last = self.pop(m).expect("the vector has an element");
-        if is_last { last } else { self.set(m, index, last) }
+        if is_last { last } else { self.replace(m, index, last) }
     }
 
     /// Drops the elements from `len` on, the last one first.

@@ -108,7 +108,8 @@ unsafe fn mark_streak<A: MarkAccess>(
     list: &mut Vec<Object>,
     reached: &mut impl FnMut(Object),
 ) {
-    // SAFETY: the caller's promise. A streak never turns back, so its marks can wait for its end.
+    // SAFETY: the caller's promise, and nothing that is listed is freed while marking lasts. A streak
+    // never turns back, so its marks can wait for its end: another thread at worst scans it too.
     unsafe {
         let takes = |object, _| {
             let is_new = !is_marked(object);

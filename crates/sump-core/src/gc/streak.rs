@@ -1,9 +1,9 @@
 //! Following edges through objects of one type that lie side by side.
 //!
-//! A fixed edge can only point to an older object, so a tree is built from its leaves up,
-//! and an object's last child is usually the one just before it. An evacuation leaves that child
-//! just after it. Either way a depth-first walk steps evenly through memory: it knows each address
-//! before it has loaded the edge, and one write to a side table serves the whole *streak*.
+//! A tree of fixed edges is built from its leaves up, so an object's last child is usually the one
+//! just before it. An evacuation or a message may leave that child just after it. Either way a
+//! depth-first walk steps evenly through memory: it knows each address before it has loaded the
+//! edge, and one write to a side table serves the whole *streak*.
 
 use std::ptr;
 
@@ -13,6 +13,7 @@ use crate::page::{BLOCK_BYTES, WORD};
 
 /// The most bytes in a streak, so that it is a small part of a slice.
 const LONGEST: usize = 2048;
+const _: () = assert!(LONGEST <= BLOCK_BYTES / 2, "followers are held and freed as a small object");
 const LINE: usize = 64;
 /// How many objects ahead one is prefetched.
 const LOOKAHEAD: isize = 16;
@@ -23,7 +24,7 @@ pub(super) trait Entry: Copy {
 
     /// # Safety
     ///
-    /// The edge's holder is whole, and the edge is not suspect.
+    /// A slot's holder is whole, and its edge is not suspect.
     unsafe fn target(self) -> Option<Object>;
 }
 
@@ -52,7 +53,7 @@ impl Entry for Slot {
     }
 }
 
-/// An object with several edges, all fixed, of which the last points to where a neighbour of its size is.
+/// An object with several edges, all fixed, the last to where a neighbour of its size would be.
 #[derive(Clone, Copy)]
 pub(super) struct Streak {
     head: Object,
@@ -65,7 +66,7 @@ pub(super) struct Streak {
 pub(super) struct Followers {
     /// The one with the lowest address.
     pub first: Object,
-    /// The memory of them all, which is in the head's block.
+    /// The memory of them all, which is in the head's block and is never large.
     pub footprint: Footprint,
     pub count: usize,
 }
@@ -99,11 +100,13 @@ impl Streak {
 
     /// Lists the head's edges. Then, while the last edge listed leads to the next neighbour, which
     /// is regular and of the same type, and `takes` takes it, lists that one's edges in its place.
+    /// That edge may be one that was listed before the call. No object is offered twice.
     ///
     /// # Safety
     ///
-    /// As for [`at`](Self::at). The target of each entry of `list` is whole, and so are the targets
-    /// of an object that is taken.
+    /// The promise of [`at`](Self::at) still holds, and each entry of `list` can be asked for its
+    /// [target](Entry::target). Those targets are whole, even if they are marked, and so are the
+    /// targets of the head and of each object that is taken.
     #[inline(always)]
     pub unsafe fn follow<E: Entry>(
         self,
@@ -119,8 +122,8 @@ impl Streak {
 
         let (entries, mut len) = (list.as_mut_ptr(), list.len());
         let (mut object, mut count) = (head, 0);
-        // SAFETY: the caller's promise, and the list has room. `next` is in the head's block, and
-        // is read only once an edge has been seen to point there.
+        // SAFETY: the caller's promise, and the list has room. `next` is in the head's block, so in
+        // the same mapping, and is read only once an edge has been seen to point there.
         unsafe {
             loop {
                 Slot::for_each(object, edges, |slot| {

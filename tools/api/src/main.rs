@@ -66,6 +66,8 @@ impl Exports {
         };
         match first.as_str() {
             Some("core" | "alloc" | "std") => json!([last]),
+            // A supertrait that no user can name, which is its purpose.
+            _ if last == "Sealed" => json!([last]),
             _ if self.contains(item) => json!([self.crate_name, last]),
             _ => json!([first, last]),
         }

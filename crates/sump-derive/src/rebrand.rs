@@ -6,7 +6,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::visit_mut::VisitMut;
-use syn::{Lifetime, parse_quote};
+use syn::{ConstParam, GenericParam, Lifetime, TypeParam, parse_quote};
 
 use crate::bounds::{Rename, twin};
 use crate::input::Input;
@@ -14,8 +14,7 @@ use crate::input::Input;
 pub fn implement(input: &Input) -> TokenStream {
     let Input { self_type, params, .. } = input;
     let to: Lifetime = parse_quote!('__to);
-    let mut branded = self_type.clone();
-    Rename::new(params, self_type, &to).visit_path_mut(&mut branded);
+    let branded = rebranded_type(input, &to);
 
     let mut generics = input.generics.clone();
     let mut predicates = std::mem::take(&mut generics.make_where_clause().predicates);
@@ -57,4 +56,21 @@ pub fn implement(input: &Input) -> TokenStream {
             type Branded = #branded;
         }
     }
+}
+
+/// The type under the brand `to`. It names no twin: the compiler works those out too late to infer
+/// the signature of a closure that takes the type under any brand.
+fn rebranded_type(input: &Input, to: &Lifetime) -> TokenStream {
+    let arguments = input.generics.params.iter().map(|param| match param {
+        GenericParam::Lifetime(_) => quote!(#to),
+        GenericParam::Type(TypeParam { ident, .. })
+            if input.params.branded().any(|branded| branded == ident) =>
+        {
+            quote!(<#ident as __Rebrand<#to>>::__Branded)
+        }
+        GenericParam::Type(TypeParam { ident, .. })
+        | GenericParam::Const(ConstParam { ident, .. }) => quote!(#ident),
+    });
+    let name = input.self_type.segments.iter().map(|segment| &segment.ident);
+    quote!(#(#name)::* <#(#arguments),*>)
 }

@@ -11,7 +11,7 @@ const NO_BARRIER: &str = "a write to it would go unseen by the collector; \
                           use `Member`, `GcCell` or `GcRefCell`";
 const SHARED: &str = "each of its owners would report the same edge; share through a `Gc`";
 const KEYED: &str = "objects move, so an edge has no fixed hash or order; \
-                     key on plain data, and keep edges in a map's values or in a `Vec`";
+                     use a `GcMap`, with `Identity` keys to compare by object";
 const UNTRACED: &str = "the collector does not look inside it; hold the edge directly";
 
 /// A type whose arguments must be `'static`, apart from a map's values.

@@ -13,15 +13,16 @@ use crate::spelling::{generated_at, mentions_lifetime, mentions_param, mentions_
 
 pub fn implement(input: &Input) -> TokenStream {
     let (generics, brand) = bounded_generics(input);
-    let methods = Methods { brand: &brand, stream: Ident::new("__stream", Span::mixed_site()) };
-    let (pack, unpack) = (methods.pack(&input.variants), methods.unpack(&input.variants));
+    let [this, stream] = ["__this", "__stream"].map(|name| Ident::new(name, Span::mixed_site()));
+    let methods = Methods { brand: &brand, stream };
+    let (pack, unpack) = (methods.pack(&this, &input.variants), methods.unpack(&input.variants));
     let (self_type, stream) = (&input.self_type, &methods.stream);
     let (params, _, bounds) = generics.split_for_impl();
     quote! {
         #[automatically_derived]
         unsafe impl #params ::sump::Pack<#brand> for #self_type #bounds {
             #[inline]
-            fn pack(&self, #stream: &mut ::sump::Packer<#brand>) {
+            fn pack(#this: &Self, #stream: &mut ::sump::Packer<#brand>) {
                 #pack
             }
 
@@ -82,7 +83,7 @@ struct Methods<'a> {
 
 impl Methods<'_> {
     /// An enum's fields follow the position of its variant.
-    fn pack(&self, variants: &[Variant]) -> TokenStream {
+    fn pack(&self, this: &Ident, variants: &[Variant]) -> TokenStream {
         let Self { brand, stream } = self;
         let arms = variants.iter().zip(0_u32..).map(|(variant, position)| {
             let tag =
@@ -105,7 +106,7 @@ impl Methods<'_> {
             let name = variant.name.iter();
             quote!(Self #(::#name)* { #(#patterns),* } => { #tag #(#statements)* })
         });
-        quote!(match *self { #(#arms)* })
+        quote!(match *#this { #(#arms)* })
     }
 
     fn unpack(&self, variants: &[Variant]) -> TokenStream {

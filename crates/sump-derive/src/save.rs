@@ -95,20 +95,17 @@ impl Options {
     }
 
     fn hooks(&self, brand: &Lifetime) -> TokenStream {
-        let hooks = [(quote!(__before_save), &self.before), (quote!(__after_load), &self.after)];
-        let methods = hooks.into_iter().filter_map(|(method, hook)| {
+        let hooks = [(quote!(BEFORE_SAVE), &self.before), (quote!(AFTER_LOAD), &self.after)];
+        let constants = hooks.into_iter().filter_map(|(name, hook)| {
             let hook = hook.as_ref()?;
             Some(quote! {
-                fn #method(
-                    &self,
-                    __m: ::sump::Mutator<#brand>,
-                ) -> ::core::result::Result<(), ::sump::__private::HookError> {
-                    ::core::result::Result::map_err(#hook(self, __m), ::core::convert::Into::into)
-                }
+                const #name: ::core::option::Option<::sump::__private::Hook<#brand, Self>> =
+                    ::core::option::Option::Some(|__this, __m| {
+                        ::core::result::Result::map_err(#hook(__this, __m), ::core::convert::Into::into)
+                    });
             })
         });
-        let has_hooks = self.before.is_some() || self.after.is_some();
-        quote!(const HAS_HOOKS: bool = #has_hooks; #(#methods)*)
+        constants.collect()
     }
 }
 

@@ -72,7 +72,7 @@ pub use weak::{Finalizer, Weak, WeakMap, WeakMember, WeakRoot, WeakSet};
 #[doc(hidden)]
 pub mod __private {
     pub use crate::message::Portable;
-    pub use crate::startup::{Failed, HookError, Implementer, Loader, Registered};
+    pub use crate::startup::{Failed, Hook, Implementer, Loader, Registered};
     pub use crate::startup::{SaveTarget, Saver, Schema};
     pub use sump_core::object::EdgeMap;
 }

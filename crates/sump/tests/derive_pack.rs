@@ -133,3 +133,17 @@ fn a_skipped_field_is_cloned() {
     drop(message);
     assert_eq!(Vec::from_iter(receiver), [Cell::new(7)]);
 }
+
+#[test]
+fn a_method_named_pack_is_reached_through_an_edge() {
+    #[derive(Trace, Pack)]
+    struct Parcel(u32);
+
+    impl Parcel {
+        fn pack(&self) -> u32 {
+            self.0
+        }
+    }
+
+    Heap::new().mutate(|m| assert_eq!(m.pack(m.alloc(Parcel(2))).unpack(m).pack(), 2));
+}

@@ -8,8 +8,8 @@ use crate::{Pack, Packer, Unpacker};
 // SAFETY: it is its contents.
 unsafe impl<'gc, T: Copy + Pack<'gc>> Pack<'gc> for GcCell<T> {
     #[inline]
-    fn pack(&self, packer: &mut Packer<'gc>) {
-        self.get().pack(packer);
+    fn pack(this: &Self, packer: &mut Packer<'gc>) {
+        Pack::pack(&this.get(), packer);
     }
 
     #[inline]
@@ -21,8 +21,8 @@ unsafe impl<'gc, T: Copy + Pack<'gc>> Pack<'gc> for GcCell<T> {
 // SAFETY: it is its contents.
 unsafe impl<'gc, T: Pack<'gc>> Pack<'gc> for GcRefCell<T> {
     #[inline]
-    fn pack(&self, packer: &mut Packer<'gc>) {
-        T::pack(&self.borrow(packer.mutator()), packer);
+    fn pack(this: &Self, packer: &mut Packer<'gc>) {
+        T::pack(&this.borrow(packer.mutator()), packer);
     }
 
     #[inline]
@@ -34,9 +34,9 @@ unsafe impl<'gc, T: Pack<'gc>> Pack<'gc> for GcRefCell<T> {
 // SAFETY: it is its two fields, and no key is hashed before every object is whole.
 unsafe impl<'gc, K: Pack<'gc> + Hash, V: Pack<'gc>> Pack<'gc> for GcMap<'gc, K, V> {
     #[inline]
-    fn pack(&self, packer: &mut Packer<'gc>) {
-        self.entries.pack(packer);
-        self.index.pack(packer);
+    fn pack(this: &Self, packer: &mut Packer<'gc>) {
+        Pack::pack(&this.entries, packer);
+        Pack::pack(&this.index, packer);
     }
 
     #[inline]

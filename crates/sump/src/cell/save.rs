@@ -11,14 +11,14 @@ impl_save! {
     [T: Copy + Save<'gc>] GcCell<T>,
     |schema| schema.container::<T>("GcCell"),
     |cell, saver| T::save(&cell.get(), saver),
-    |loader| T::load(loader).map(GcCell::new)
+    |loader| loader.in_cell(T::load).map(GcCell::new)
 }
 
 impl_save! {
     [T: Save<'gc>] GcRefCell<T>,
     |schema| schema.container::<T>("GcRefCell"),
     |cell, saver| T::save(&cell.borrow(saver.mutator()), saver),
-    |loader| T::load(loader).map(GcRefCell::new)
+    |loader| loader.in_cell(T::load).map(GcRefCell::new)
 }
 
 // Only the entries are saved. The hashes and the index are made anew, once every key is whole.

@@ -49,15 +49,23 @@ impl<'gc> Mutator<'gc> {
         self,
         contents: impl AsRef<[u8]> + Into<Arc<[u8]>>,
     ) -> Result<Gc<'gc, Bytes>, AllocError> {
+        self.try_alloc(Bytes::try_new(self, contents)?)
+    }
+}
+
+impl Bytes {
+    pub(crate) fn try_new(
+        m: Mutator<'_>,
+        contents: impl AsRef<[u8]> + Into<Arc<[u8]>>,
+    ) -> Result<Self, AllocError> {
         let (given, mut bytes) = (contents.as_ref(), [0; MOST_INLINE]);
-        let storage = if let Some(start) = bytes.get_mut(..given.len()) {
+        Ok(Bytes(if let Some(start) = bytes.get_mut(..given.len()) {
             start.copy_from_slice(given);
             Storage::Inline { len: given.len() as u8, bytes }
         } else {
-            let charge = External::try_new(self, given.len())?;
+            let charge = External::try_new(m, given.len())?;
             Storage::Shared { bytes: contents.into(), charge }
-        };
-        self.try_alloc(Bytes(storage))
+        }))
     }
 }
 

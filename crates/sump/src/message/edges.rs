@@ -7,8 +7,8 @@ use crate::{External, Gc, Identity, Member, Thin};
 // SAFETY: it is one edge.
 unsafe impl<'gc, T: ?Sized + PackTarget<'gc>> Pack<'gc> for Gc<'gc, T> {
     #[inline]
-    fn pack(&self, packer: &mut Packer<'gc>) {
-        packer.edge(*self);
+    fn pack(this: &Self, packer: &mut Packer<'gc>) {
+        packer.edge(*this);
     }
 
     #[inline]
@@ -21,8 +21,8 @@ unsafe impl<'gc, T: ?Sized + PackTarget<'gc>> Pack<'gc> for Gc<'gc, T> {
 // SAFETY: making a member does not follow the edge.
 unsafe impl<'gc, T: ?Sized + PackTarget<'gc>> Pack<'gc> for Member<'gc, T> {
     #[inline]
-    fn pack(&self, packer: &mut Packer<'gc>) {
-        self.get().pack(packer);
+    fn pack(this: &Self, packer: &mut Packer<'gc>) {
+        Pack::pack(&this.get(), packer);
     }
 
     #[inline]
@@ -34,8 +34,8 @@ unsafe impl<'gc, T: ?Sized + PackTarget<'gc>> Pack<'gc> for Member<'gc, T> {
 // SAFETY: it is one edge.
 unsafe impl<'gc, T: ?Sized + PackTarget<'gc>> Pack<'gc> for Identity<'gc, T> {
     #[inline]
-    fn pack(&self, packer: &mut Packer<'gc>) {
-        Gc::pack(&self.0, packer);
+    fn pack(this: &Self, packer: &mut Packer<'gc>) {
+        Gc::pack(&this.0, packer);
     }
 
     #[inline]
@@ -47,8 +47,8 @@ unsafe impl<'gc, T: ?Sized + PackTarget<'gc>> Pack<'gc> for Identity<'gc, T> {
 // SAFETY: narrowing a pointer does not follow it.
 unsafe impl<'gc, T: ?Sized + Measured + PackTarget<'gc>> Pack<'gc> for Thin<'gc, T> {
     #[inline]
-    fn pack(&self, packer: &mut Packer<'gc>) {
-        Gc::pack(&Thin::widen(*self), packer);
+    fn pack(this: &Self, packer: &mut Packer<'gc>) {
+        Gc::pack(&Thin::widen(*this), packer);
     }
 
     #[inline]
@@ -61,8 +61,8 @@ unsafe impl<'gc, T: ?Sized + Measured + PackTarget<'gc>> Pack<'gc> for Thin<'gc,
 // SAFETY: it is its number of bytes.
 unsafe impl<'gc> Pack<'gc> for External {
     #[inline]
-    fn pack(&self, packer: &mut Packer<'gc>) {
-        packer.external(self.bytes());
+    fn pack(this: &Self, packer: &mut Packer<'gc>) {
+        packer.external(this.bytes());
     }
 
     #[inline]

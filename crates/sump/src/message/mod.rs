@@ -55,6 +55,7 @@ use crate::{AllocError, Gc, Mutator, Rebrand, Rootable};
 /// });
 /// receiver.join().unwrap();
 /// ```
+#[must_use]
 pub struct Message<T: ?Sized> {
     graph: Graph,
     /// Only the length of the first object counts: its address is stale.

@@ -11,9 +11,10 @@ use crate::Trace;
 ///
 /// # Safety
 ///
-/// 1. Both methods use their argument only to call the same method of other types.
+/// 1. Both functions use the packer or unpacker only to call the same function of
+///    other types.
 /// 2. `unpack` makes the calls that `pack` made, for the same types in the same order, on any
-///    thread and for any brand. Neither method catches a panic from such a call.
+///    thread and for any brand. Neither catches a panic from such a call.
 /// 3. The targets of the edges that `unpack` is given do not exist yet. It only moves those edges
 ///    into its result, or drops them, and gives them to no code that might do more.
 #[diagnostic::on_unimplemented(
@@ -28,8 +29,9 @@ pub unsafe trait Pack<'gc>: Trace<'gc> + Sized {
     #[doc(hidden)]
     const IS_VERBATIM: bool = false;
 
-    /// Adds the value to a message.
-    fn pack(&self, packer: &mut Packer<'gc>);
+    /// Adds the value to a message. It is not a method, or through a `Gc` it would hide the target's
+    /// own `pack`.
+    fn pack(this: &Self, packer: &mut Packer<'gc>);
 
     /// Makes a copy of the value that was added.
     fn unpack(unpacker: &mut Unpacker<'_, 'gc>) -> Self;

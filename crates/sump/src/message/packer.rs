@@ -142,7 +142,7 @@ impl<'gc> Packer<'gc> {
             // SAFETY: such a type is `Copy`, so it has no interior mutability.
             unsafe { self.tape.write(values) }
         } else {
-            values.iter().for_each(|value| value.pack(self));
+            values.iter().for_each(|value| T::pack(value, self));
         }
     }
 

@@ -16,7 +16,8 @@ pub(crate) struct Scaffold<'gc> {
     m: Mutator<'gc>,
     objects: Vec<Object>,
     filled: usize,
-    has_destructors: bool,
+    /// How many of the objects have one.
+    destructors: usize,
 }
 
 impl<'gc> Scaffold<'gc> {
@@ -35,16 +36,18 @@ impl<'gc> Scaffold<'gc> {
         m.state().check_room(bytes)?;
 
         let mut scaffold = Scaffold::empty(m);
-        scaffold.objects = Vec::with_capacity(plans.len());
+        let has_room = scaffold.objects.try_reserve_exact(plans.len()).is_ok();
+        m.state().reserve_in_list(has_room, plans.len() * size_of::<Object>())?;
         for (descriptor, length) in plans {
             scaffold.reserve(descriptor, length)?;
         }
+        Scaffold::prepare_commit(m, [&scaffold])?;
         Ok(scaffold)
     }
 
     #[inline]
     pub fn empty(m: Mutator<'gc>) -> Self {
-        Scaffold { m, objects: Vec::new(), filled: 0, has_destructors: false }
+        Scaffold { m, objects: Vec::new(), filled: 0, destructors: 0 }
     }
 
     /// Reserves one more object.
@@ -55,11 +58,13 @@ impl<'gc> Scaffold<'gc> {
         length: usize,
     ) -> Result<Object, AllocError> {
         let footprint = descriptor.footprint(length).ok_or(AllocError::OVERFLOW)?;
+        let has_room = self.objects.try_reserve(1).is_ok();
+        self.m.state().reserve_in_list(has_room, size_of_val(&*self.objects))?;
         let object = self.m.state().reserve(footprint)?;
         // SAFETY: the memory is for this footprint.
         unsafe { object.initialize(descriptor, length) };
         self.objects.push(object);
-        self.has_destructors |= descriptor.destroy.is_some();
+        self.destructors += usize::from(descriptor.destroy.is_some());
         Ok(object)
     }
 
@@ -68,9 +73,16 @@ impl<'gc> Scaffold<'gc> {
         self.objects.get(number).copied()
     }
 
+    /// How many objects have been reserved, which is the number of the next.
     #[inline]
-    pub fn first_unfilled(&self) -> Object {
-        self.objects[self.filled]
+    pub fn reserved(&self) -> usize {
+        self.objects.len()
+    }
+
+    /// How many have their values, which is the number of the next to be filled.
+    #[inline]
+    pub fn filled(&self) -> usize {
+        self.filled
     }
 
     #[inline]
@@ -89,11 +101,22 @@ impl<'gc> Scaffold<'gc> {
         self.filled += 1;
     }
 
+    /// Makes the room in the heap's list of destructors that these scaffolds' commits will take.
+    #[inline]
+    pub fn prepare_commit<const N: usize>(
+        m: Mutator<'gc>,
+        scaffolds: [&Self; N],
+    ) -> Result<(), AllocError> {
+        let count: usize = scaffolds.iter().map(|scaffold| scaffold.destructors).sum();
+        let has_room = count == 0 || m.state().destructors.reserve_many(count);
+        m.state().reserve_in_list(has_room, count * size_of::<Object>())
+    }
+
     /// Hands the objects, which are all filled, over to the heap.
     #[inline]
     pub fn commit(mut self) -> Mutator<'gc> {
         assert_eq!(self.filled, self.objects.len(), "every object has its value");
-        if !self.has_destructors {
+        if self.destructors == 0 {
             self.objects.clear();
         }
         for object in self.objects.drain(..) {

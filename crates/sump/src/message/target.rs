@@ -105,7 +105,7 @@ macro_rules! sequences {
                 let value = object.value();
                 // SAFETY: the value is a live sequence of this length.
                 unsafe {
-                    value.cast::<<Self as Sequence>::Head>().as_ref().pack(packer);
+                    <Self as Sequence>::Head::pack(value.cast().as_ref(), packer);
                     packer.elements(slice::from_raw_parts(Self::elements(value), length));
                 }
                 length

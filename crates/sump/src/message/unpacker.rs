@@ -35,6 +35,12 @@ pub struct Unpacker<'a, 'gc> {
 impl<'a, 'gc> Unpacker<'a, 'gc> {
     #[inline]
     pub(super) fn new(m: Mutator<'gc>, graph: &'a Graph) -> Result<Self, AllocError> {
+        let (mut tasks, weak_cells) = (Vec::new(), graph.weak_targets.len());
+        if weak_cells > 0 {
+            let has_room =
+                m.state().weak.reserve_many(weak_cells) && tasks.try_reserve(weak_cells).is_ok();
+            m.state().reserve_in_list(has_room, weak_cells * size_of::<Task>())?;
+        }
         let plans = graph.objects.iter().map(|object| (object.descriptor, object.length));
         let scaffold = Scaffold::new(m, plans, graph.external_bytes.unwrap_or(0))?;
         Ok(Unpacker {
@@ -44,7 +50,7 @@ impl<'a, 'gc> Unpacker<'a, 'gc> {
             attachments: graph.attachments.iter(),
             weak_targets: graph.weak_targets.iter(),
             external: graph.external_bytes.map(|bytes| External::try_new(m, bytes)).transpose()?,
-            tasks: Vec::new(),
+            tasks,
         })
     }
 

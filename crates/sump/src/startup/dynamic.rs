@@ -147,7 +147,7 @@ impl<'gc> Saver<'gc> {
                 return Err(self.refuse_object(edge.object(), cause.into()));
             }
             self.number(0);
-            self.text(&schema);
+            self.counted_bytes(schema.as_bytes());
         } else {
             self.number(number);
         }
@@ -187,7 +187,7 @@ impl<'gc> Loader<'_, 'gc> {
         }
         Err(self.fail(match namesake {
             Some(current) => difference(saved, &current),
-            None => LoadError::Unregistered(printable(subject(saved))),
+            None => LoadError::Unregistered { name: printable(subject(saved)) },
         }))
     }
 }

@@ -1,8 +1,8 @@
-//! `Save` for the pointers, and for the charge that stands for memory outside the heap.
+//! `Save` for the pointers, and for what stands for memory outside the heap.
 
 use super::{SaveTarget, impl_save};
 use crate::shape::Measured;
-use crate::{External, Gc, Identity, Member, Thin};
+use crate::{Bytes, External, Gc, Identity, Member, Thin};
 
 impl_save! {
     [T: ?Sized + SaveTarget<'gc>] Gc<'gc, T>,
@@ -15,7 +15,7 @@ impl_save! {
     [T: ?Sized + SaveTarget<'gc>] Member<'gc, T>,
     |schema| schema.edge::<T>("Member"),
     |member, saver| Option::save(&member.get(), saver),
-    |loader| Option::<Gc<T>>::load(loader).map(Member::from)
+    |loader| loader.in_cell(Option::<Gc<T>>::load).map(Member::from)
 }
 
 impl_save! {
@@ -39,5 +39,18 @@ impl_save! {
     |loader| {
         let charge = External::try_new(loader.mutator(), usize::load(loader)?);
         loader.allocated(charge)
+    }
+}
+
+impl_save! {
+    [] Bytes,
+    |schema| schema.text("Bytes"),
+    |bytes, saver| {
+        saver.counted_bytes(bytes);
+        Ok(())
+    },
+    |loader| {
+        let bytes = Bytes::try_new(loader.mutator(), loader.counted_bytes()?);
+        loader.allocated(bytes)
     }
 }

@@ -23,7 +23,7 @@ pub struct SaveError {
 
 impl SaveError {
     /// The object's type, as the compiler names it.
-    pub fn type_name(&self) -> &str {
+    pub fn type_name(&self) -> &'static str {
         self.type_name
     }
 
@@ -49,8 +49,12 @@ pub enum LoadError {
     Io(io::Error),
     /// The file is not a startup snapshot.
     Foreign,
-    /// The file has this version of the format, which is later than this release.
-    Newer(u32),
+    /// The file's format is later than this release.
+    #[non_exhaustive]
+    Newer {
+        /// The format's version.
+        version: u32,
+    },
     /// The file ends early.
     Truncated,
     /// The file does not match its checksum.
@@ -71,8 +75,12 @@ pub enum LoadError {
         /// The definition of the program's type.
         current: String,
     },
-    /// A trait object has the type of this name, which [`save_dyn!`](crate::save_dyn) does not list.
-    Unregistered(String),
+    /// A trait object has a type that [`save_dyn!`](crate::save_dyn) does not list.
+    #[non_exhaustive]
+    Unregistered {
+        /// Its name in the file.
+        name: String,
+    },
     /// The heap has no room for the graph.
     Alloc(AllocError),
     /// The `after` hook of an object failed.
@@ -106,7 +114,7 @@ impl fmt::Display for LoadError {
         match self {
             Self::Io(error) => write!(f, "cannot read the snapshot: {error}"),
             Self::Foreign => f.write_str("the file is not a sump startup snapshot"),
-            Self::Newer(version) => write!(
+            Self::Newer { version } => write!(
                 f,
                 "the snapshot has format version {version}, and this program reads up to \
                  {VERSION}; use a later release, or save it again"
@@ -121,7 +129,7 @@ impl fmt::Display for LoadError {
                 "the snapshot's type `{name}` is not this program's: the snapshot has `{saved}`, \
                  and the program has `{current}`; save it again with this program"
             ),
-            Self::Unregistered(name) => write!(
+            Self::Unregistered { name } => write!(
                 f,
                 "the snapshot has a trait object of type `{name}`; list that type in `save_dyn!`"
             ),

@@ -120,7 +120,7 @@ fn body_length(header: &[u8]) -> Result<u64, LoadError> {
     }
     let version = u32::from_le_bytes(field(header, 8)?);
     if version > VERSION {
-        return Err(LoadError::Newer(version));
+        return Err(LoadError::Newer { version });
     }
     if field(header, 24)? != checksum(&header[..24]) || version == 0 {
         return Err(LoadError::Corrupt);

@@ -4,11 +4,12 @@
 //! none of them. Then they join the heap, and maps and weak edges are completed. Last come the hooks.
 
 use std::any::{TypeId, type_name};
-use std::collections::VecDeque;
+use std::collections::{TryReserveError, VecDeque};
 use std::mem::transmute;
 
 use sump_core::object::{Descriptor, Object, Shape};
 
+use super::fixed::FixedEdges;
 use super::nesting::Nesting;
 use super::schema::difference;
 use super::{Failed, LoadError, Save, SaveTarget, Schema};
@@ -21,7 +22,7 @@ use crate::{AllocError, Gc, Mutator};
 pub(crate) type Fill<'gc> = unsafe fn(&mut Loader<'_, 'gc>, Object) -> Result<(), Failed>;
 
 /// Runs the hook of an object that is whole, and starts with a value of a certain type.
-type Hook<'gc> = unsafe fn(Mutator<'gc>, Object) -> Result<(), LoadError>;
+type RunHook<'gc> = unsafe fn(Mutator<'gc>, Object) -> Result<(), LoadError>;
 
 type Task<'a, 'gc> = Box<dyn FnOnce(Mutator<'gc>) -> Result<(), LoadError> + 'a>;
 
@@ -41,10 +42,13 @@ pub struct Loader<'a, 'gc> {
     buffers: Scaffold<'gc>,
     /// What has been reserved and not filled, in order.
     unfilled: VecDeque<Run<'gc>>,
+    /// The number of the object whose value is being read, except inside a cell.
+    holder: Option<usize>,
+    fixed: FixedEdges,
     /// For each declaration, a trait and the position of one of its implementers.
     pub(super) declared: Vec<(TypeId, usize)>,
     tasks: Vec<Task<'a, 'gc>>,
-    hooks: Vec<(Hook<'gc>, Object)>,
+    hooks: Vec<(RunHook<'gc>, Object)>,
     error: Option<LoadError>,
 }
 
@@ -68,6 +72,8 @@ impl<'a, 'gc> Loader<'a, 'gc> {
             objects: Scaffold::empty(m),
             buffers: Scaffold::empty(m),
             unfilled: VecDeque::new(),
+            holder: None,
+            fixed: FixedEdges::default(),
             declared: Vec::new(),
             tasks: Vec::new(),
             hooks: Vec::new(),
@@ -90,7 +96,9 @@ impl<'a, 'gc> Loader<'a, 'gc> {
         let root = T::load_edge(self)?;
         while let Some(Run { fill, are_buffers, count }) = self.unfilled.pop_front() {
             for _ in 0..count {
-                let object = self.scaffold(are_buffers).first_unfilled();
+                let number = self.scaffold(are_buffers).filled();
+                let object = self.scaffold(are_buffers).object(number);
+                self.holder = (!are_buffers).then_some(number);
                 // SAFETY: the function came with the object. Its edges are to whole objects and to
                 // those of the two scaffolds, which are committed together or not at all.
                 unsafe {
@@ -99,7 +107,14 @@ impl<'a, 'gc> Loader<'a, 'gc> {
                 }
             }
         }
-        if self.rest.is_empty() { Ok(root) } else { Err(self.malformed("bytes follow its end")) }
+        if !self.rest.is_empty() {
+            return Err(self.malformed("bytes follow its end"));
+        }
+        if self.listed(self.fixed.has_cycle(self.objects.reserved()), self.fixed.bytes())? {
+            return Err(self.malformed("edges that are in no cell form a cycle"));
+        }
+        self.allocated(Scaffold::prepare_commit(self.m, [&self.objects, &self.buffers]))?;
+        Ok(root)
     }
 
     #[inline(always)]
@@ -211,14 +226,32 @@ impl<'a, 'gc> Loader<'a, 'gc> {
         loaded
     }
 
+    /// Reads the contents of a cell or a weak edge, whose edges may close a cycle.
+    #[inline(always)]
+    pub(crate) fn in_cell<R>(&mut self, load: impl FnOnce(&mut Self) -> R) -> R {
+        let holder = self.holder.take();
+        let loaded = load(self);
+        self.holder = holder;
+        loaded
+    }
+
     /// Reads an edge. Its target has the shape `S`, and so has its length if `S` has one.
     ///
     /// # Safety
     ///
     /// `fill` suits `S`.
     #[inline(always)]
-    pub(super) unsafe fn edge<S: Shape>(&mut self, fill: Fill<'gc>) -> Result<Object, Failed> {
-        let Some(index) = self.number()?.checked_sub(1) else {
+    pub(super) unsafe fn edge<S: Shape>(
+        &mut self,
+        fill: Fill<'gc>,
+        target_has_edges: bool,
+    ) -> Result<Object, Failed> {
+        let known = self.number()?.checked_sub(1);
+        if target_has_edges && let Some(holder) = self.holder {
+            let added = self.fixed.add(holder, known.unwrap_or(self.objects.reserved()));
+            self.listed(added, self.fixed.bytes())?;
+        }
+        let Some(index) = known else {
             let length = if S::SIZE_FOR.is_some() { self.count()? } else { 0 };
             return self.reserve::<S>(length, fill, false);
         };
@@ -261,7 +294,11 @@ impl<'a, 'gc> Loader<'a, 'gc> {
             Some(run) if std::ptr::fn_addr_eq(run.fill, fill) && run.are_buffers == are_buffers => {
                 run.count += 1;
             }
-            _ => self.unfilled.push_back(Run { fill, are_buffers, count: 1 }),
+            _ => {
+                let reserved = self.unfilled.try_reserve(1);
+                self.listed(reserved, self.unfilled.len() * size_of::<Run>())?;
+                self.unfilled.push_back(Run { fill, are_buffers, count: 1 });
+            }
         }
         Ok(object)
     }
@@ -286,10 +323,11 @@ impl<'a, 'gc> Loader<'a, 'gc> {
     /// The object is being filled with a value that starts with a `T`.
     #[inline(always)]
     pub(super) unsafe fn note_hook<T: Save<'gc>>(&mut self, object: Object) {
-        if T::HAS_HOOKS {
-            let hook: Hook<'gc> = |m, object| {
+        if T::AFTER_LOAD.is_some() {
+            let hook: RunHook<'gc> = |m, object| {
                 // SAFETY: the object is whole, and starts with a `T`.
-                let outcome = T::__after_load(unsafe { object.value().cast().as_ref() }, m);
+                let value = unsafe { object.value().cast().as_ref() };
+                let outcome = T::AFTER_LOAD.map_or(Ok(()), |hook| hook(value, m));
                 outcome.map_err(|error| LoadError::Hook { type_name: type_name::<T>(), error })
             };
             self.hooks.push((hook, object));
@@ -299,6 +337,16 @@ impl<'a, 'gc> Loader<'a, 'gc> {
     #[inline(always)]
     pub(crate) fn allocated<T>(&mut self, result: Result<T, AllocError>) -> Result<T, Failed> {
         result.map_err(|error| self.fail(error.into()))
+    }
+
+    /// Takes the outcome of a request for about `bytes` in a list outside the heap.
+    #[inline(always)]
+    pub(super) fn listed<T>(
+        &mut self,
+        result: Result<T, TryReserveError>,
+        bytes: usize,
+    ) -> Result<T, Failed> {
+        self.allocated(result.map_err(|_| AllocError::system(bytes)))
     }
 
     /// Fails, because no saver writes what has just been read.

@@ -25,7 +25,6 @@ impl Saver<'_> {
         chain.reverse();
         let mut path = String::from("root");
         let omitted = SHOWN..chain.len().saturating_sub(SHOWN + 1);
-        self.runs_hooks = false;
         for (depth, pair) in chain.windows(2).enumerate() {
             if !omitted.contains(&depth) {
                 self.sought = Some(self.met[pair[1]].object);

@@ -3,11 +3,14 @@
 use super::{Failed, HookError, Loader, Saver, Schema};
 use crate::{Mutator, Trace};
 
+/// A function that `#[save(before = .., after = ..)]` names.
+pub type Hook<'gc, T> = fn(&T, Mutator<'gc>) -> Result<(), HookError>;
+
 /// A type that can be in a [`StartupSnapshot`](crate::StartupSnapshot). Derive it.
 ///
 /// # Safety
 ///
-/// The methods are no part of the API, so only the derive and this crate implement it. The targets
+/// Its items are no part of the API, so only the derive and this crate implement it. The targets
 /// of the edges that `load` is given do not exist yet. It only moves those edges into its result,
 /// or drops them. It returns a valid value or an error, whatever the bytes, and goes no further
 /// after an error or a panic.
@@ -18,9 +21,11 @@ use crate::{Mutator, Trace};
     note = "to leave a field out, or to refuse a variant when it is met, add `#[save(skip)]`"
 )]
 pub unsafe trait Save<'gc>: Trace<'gc> + Sized {
-    /// Whether the type has a hook of its own.
     #[doc(hidden)]
-    const HAS_HOOKS: bool = false;
+    const BEFORE_SAVE: Option<Hook<'gc, Self>> = None;
+
+    #[doc(hidden)]
+    const AFTER_LOAD: Option<Hook<'gc, Self>> = None;
 
     /// Writes the type's name.
     #[doc(hidden)]
@@ -32,16 +37,6 @@ pub unsafe trait Save<'gc>: Trace<'gc> + Sized {
 
     #[doc(hidden)]
     fn load(loader: &mut Loader<'_, 'gc>) -> Result<Self, Failed>;
-
-    #[doc(hidden)]
-    fn __before_save(&self, _: Mutator<'gc>) -> Result<(), HookError> {
-        Ok(())
-    }
-
-    #[doc(hidden)]
-    fn __after_load(&self, _: Mutator<'gc>) -> Result<(), HookError> {
-        Ok(())
-    }
 }
 
 /// Implements `Save` for a type, under the generic parameters in brackets.

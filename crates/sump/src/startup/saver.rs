@@ -6,7 +6,7 @@
 
 use std::any::TypeId;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use sump_core::object::Object;
 
 use super::file::HEADER_BYTES;
@@ -32,7 +32,8 @@ pub struct Saver<'gc> {
     pub(super) declared: HashMap<(TypeId, usize), usize>,
     nesting: Nesting,
 
-    pub(super) runs_hooks: bool,
+    /// The objects whose hooks have run, in this walk or an earlier one.
+    hooked: HashSet<Object>,
     has_run_hook: bool,
     has_met_weak: bool,
     /// What the previous walk reached. Without it, no weak edge is written.
@@ -70,15 +71,14 @@ impl<'gc> Saver<'gc> {
     where
         T: ?Sized + SaveTarget<'gc>,
     {
-        let mut saver = Saver { runs_hooks: true, ..Saver::new(m) }.walk(root)?;
-        if saver.has_run_hook {
-            drop(saver);
-            saver = Saver::new(m).walk(root)?;
+        let mut saver = Saver::new(m).walk(root)?;
+        // A hook may also have given an object that was written an edge to one with a hook.
+        while saver.has_run_hook {
+            saver = saver.restart().walk(root)?;
         }
         if saver.has_met_weak {
             let alive = Some(std::mem::take(&mut saver.numbers));
-            drop(saver);
-            saver = Saver { alive, ..Saver::new(m) }.walk(root)?;
+            saver = Saver { alive, ..saver.restart() }.walk(root)?;
         }
         Ok(saver.bytes)
     }
@@ -92,7 +92,7 @@ impl<'gc> Saver<'gc> {
             numbers: HashMap::default(),
             declared: HashMap::default(),
             nesting: Nesting::default(),
-            runs_hooks: false,
+            hooked: HashSet::default(),
             has_run_hook: false,
             has_met_weak: false,
             alive: None,
@@ -104,8 +104,12 @@ impl<'gc> Saver<'gc> {
         }
     }
 
+    fn restart(self) -> Self {
+        Saver { hooked: self.hooked, ..Saver::new(self.m) }
+    }
+
     fn walk<T: ?Sized + SaveTarget<'gc>>(mut self, root: Gc<'gc, T>) -> Result<Self, SaveError> {
-        self.text(&Schema::of::<T>());
+        self.counted_bytes(Schema::of::<T>().as_bytes());
         match T::save_edge(root, &mut self).and_then(|()| self.save_values()) {
             Ok(()) => Ok(self),
             Err(failed) => Err(self.into_error(failed)),
@@ -150,9 +154,9 @@ impl<'gc> Saver<'gc> {
         self.bytes.push(number as u8);
     }
 
-    pub(super) fn text(&mut self, text: &str) {
-        self.number(text.len());
-        self.bytes(text.as_bytes());
+    pub(super) fn counted_bytes(&mut self, bytes: &[u8]) {
+        self.number(bytes.len());
+        self.bytes(bytes);
     }
 
     /// Writes a value, whose name is part of the path to any failure inside it.
@@ -269,14 +273,18 @@ impl<'gc> Saver<'gc> {
         }
     }
 
-    /// Runs the hook of the current object, whose value or head this is, in the first walk.
+    /// Runs the hook of the current `object`, whose value or head this is, unless it has run.
     #[inline]
-    pub(super) fn run_hook<T: Save<'gc>>(&mut self, value: &T) -> Result<(), Failed> {
-        if !(T::HAS_HOOKS && self.runs_hooks) {
+    pub(super) fn run_hook<T: Save<'gc>>(
+        &mut self,
+        object: Object,
+        value: &T,
+    ) -> Result<(), Failed> {
+        let Some(hook) = T::BEFORE_SAVE.filter(|_| self.hooked.insert(object)) else {
             return Ok(());
-        }
+        };
         self.has_run_hook = true;
-        T::__before_save(value, self.m).map_err(|cause| self.refuse_current(cause))
+        hook(value, self.m).map_err(|cause| self.refuse_current(cause))
     }
 
     /// Fails, because of something in the current object.

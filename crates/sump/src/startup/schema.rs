@@ -48,7 +48,7 @@ impl<'gc> Schema<'gc> {
     pub fn part<T: Save<'gc>>(&mut self) -> &mut Self {
         const {
             assert!(
-                !T::HAS_HOOKS,
+                T::BEFORE_SAVE.is_none() && T::AFTER_LOAD.is_none(),
                 "a type with a `#[save]` hook is an object of its own; hold it through a `Gc`"
             );
         }

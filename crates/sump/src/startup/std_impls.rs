@@ -1,4 +1,5 @@
-//! [`Save`] for the standard library's types whose values mean the same in every process.
+//! [`Save`] for the types whose values mean the same in every process: the standard library's, and
+//! those of the crates that features name.
 
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
@@ -6,7 +7,7 @@ use std::hash::{BuildHasher, Hash};
 use std::mem::MaybeUninit;
 
 use super::{Failed, LoadError, Loader, Save, Saver, impl_save};
-use crate::{AllocError, Trace};
+use crate::Trace;
 
 macro_rules! numbers {
     ($($ty:ty),+) => {$(
@@ -51,7 +52,7 @@ macro_rules! strings {
             [] $ty,
             |schema| schema.text("String"),
             |text, saver| {
-                saver.text(text);
+                saver.counted_bytes(text.as_bytes());
                 Ok(())
             },
             |loader| {
@@ -134,8 +135,7 @@ fn save_list<'gc, T, I: ExactSizeIterator>(
 
 fn load_list<'gc, T: Save<'gc>>(loader: &mut Loader<'_, 'gc>) -> Result<Vec<T>, Failed> {
     let (count, mut list) = (loader.count()?, Vec::<T>::new());
-    let bytes = count.saturating_mul(size_of::<T>());
-    loader.allocated(list.try_reserve_exact(count).map_err(|_| AllocError::system(bytes)))?;
+    loader.listed(list.try_reserve_exact(count), count.saturating_mul(size_of::<T>()))?;
     // SAFETY: there is room for the elements, and they are all written.
     unsafe {
         loader.nested::<T, _>(|loader| loader.elements(list.as_mut_ptr(), count))?;
@@ -145,9 +145,9 @@ fn load_list<'gc, T: Save<'gc>>(loader: &mut Loader<'_, 'gc>) -> Result<Vec<T>, 
 }
 
 macro_rules! lists {
-    ($($ty:ty),+) => {$(
+    ($([$($params:tt)*] $ty:ty),+) => {$(
         impl_save! {
-            [T: Save<'gc>] $ty,
+            [T: Save<'gc>, $($params)*] $ty,
             |schema| schema.container::<T>("Vec"),
             |list, saver| save_list::<T, _>(list.iter(), saver, T::save),
             |loader| load_list::<T>(loader).map(Self::from)
@@ -155,7 +155,9 @@ macro_rules! lists {
     )+};
 }
 
-lists!(Vec<T>, Box<[T]>, VecDeque<T>);
+lists!([] Vec<T>, [] Box<[T]>, [] VecDeque<T>);
+#[cfg(feature = "smallvec")]
+lists!([const N: usize] smallvec::SmallVec<[T; N]>);
 
 /// Loads a map or a set. Its keys are `'static`, so their `Hash` and `Ord` meet no object.
 fn load_keyed<'gc, T: Save<'gc>, C: FromIterator<T>>(
@@ -168,7 +170,7 @@ fn load_keyed<'gc, T: Save<'gc>, C: FromIterator<T>>(
 }
 
 macro_rules! keyed {
-    ($([$($params:tt)*] $map:ty, $set:ty, [$($bounds:tt)*];)+) => {$(
+    ([$($params:tt)*] $map:ty, $set:ty, [$($bounds:tt)*]) => {
         impl_save! {
             [K: Save<'gc> + 'static, V: Save<'gc>, $($params)*] $map where [$($bounds)*],
             |schema| schema.pairs::<K, V>("Map"),
@@ -185,13 +187,21 @@ macro_rules! keyed {
             |set, saver| save_list::<K, _>(set.iter(), saver, K::save),
             |loader| load_keyed::<K, _>(loader, Self::len)
         }
-    )+};
+    };
 }
 
-keyed! {
-    [] BTreeMap<K, V>, BTreeSet<K>, [K: Ord];
-    [S: BuildHasher + Default + 'static] HashMap<K, V, S>, HashSet<K, S>, [K: Hash + Eq];
+macro_rules! hashed {
+    ($map:ty, $set:ty) => {
+        keyed!([S: BuildHasher + Default + 'static] $map, $set, [K: Hash + Eq]);
+    };
 }
+
+keyed!([] BTreeMap<K, V>, BTreeSet<K>, [K: Ord]);
+hashed!(HashMap<K, V, S>, HashSet<K, S>);
+#[cfg(feature = "hashbrown")]
+hashed!(hashbrown::HashMap<K, V, S>, hashbrown::HashSet<K, S>);
+#[cfg(feature = "indexmap")]
+hashed!(indexmap::IndexMap<K, V, S>, indexmap::IndexSet<K, S>);
 
 /// Implements `Save` for the tuple of these parameters and for each shorter one.
 macro_rules! tuples {

@@ -47,7 +47,10 @@ unsafe impl<'gc, T: Save<'gc>> SaveTarget<'gc> for T {
     #[inline(always)]
     fn load_edge(loader: &mut Loader<'_, 'gc>) -> Result<Gc<'gc, T>, Failed> {
         // SAFETY: the object will be a `T` but for lifetimes, and `Trace<'gc>` fixes those.
-        unsafe { Ok(Gc::from_raw(loader.edge::<Plain<T>>(fill_sized::<T>)?.value().cast())) }
+        unsafe {
+            let object = loader.edge::<Plain<T>>(fill_sized::<T>, T::HAS_EDGES)?;
+            Ok(Gc::from_raw(object.value().cast()))
+        }
     }
 }
 
@@ -59,7 +62,7 @@ pub(super) unsafe fn save_sized<'gc, T: Save<'gc>>(
 ) -> Result<(), Failed> {
     // SAFETY: the object starts with a live `T`.
     let value: &T = unsafe { object.value().cast().as_ref() };
-    saver.run_hook(value)?;
+    saver.run_hook(object, value)?;
     T::save(value, saver)
 }
 
@@ -136,7 +139,7 @@ macro_rules! sequences {
             fn load_edge(loader: &mut Loader<'_, 'gc>) -> Result<Gc<'gc, Self>, Failed> {
                 // SAFETY: the object will be a `Self`, and has its length already.
                 unsafe {
-                    let object = loader.edge::<Variable<Self>>($fill)?;
+                    let object = loader.edge::<Variable<Self>>($fill, false $(|| $param::HAS_EDGES)*)?;
                     Ok(Gc::from_raw(Self::at(object.value(), object.length())))
                 }
             }

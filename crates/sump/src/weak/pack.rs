@@ -14,8 +14,8 @@ use crate::{Gc, Member, Pack, Packer, Rebrand, Unpacker};
 // SAFETY: it is one edge, to its cell.
 unsafe impl<'gc, T: ?Sized + Rebrand<'gc, Branded = T>> Pack<'gc> for Weak<'gc, T> {
     #[inline]
-    fn pack(&self, packer: &mut Packer<'gc>) {
-        self.0.pack(packer);
+    fn pack(this: &Self, packer: &mut Packer<'gc>) {
+        Pack::pack(&this.0, packer);
     }
 
     #[inline]
@@ -27,8 +27,8 @@ unsafe impl<'gc, T: ?Sized + Rebrand<'gc, Branded = T>> Pack<'gc> for Weak<'gc, 
 // SAFETY: it is one member, to its cell.
 unsafe impl<'gc, T: ?Sized + Rebrand<'gc, Branded = T>> Pack<'gc> for WeakMember<'gc, T> {
     #[inline]
-    fn pack(&self, packer: &mut Packer<'gc>) {
-        self.0.pack(packer);
+    fn pack(this: &Self, packer: &mut Packer<'gc>) {
+        Pack::pack(&this.0, packer);
     }
 
     #[inline]

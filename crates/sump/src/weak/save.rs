@@ -19,7 +19,7 @@ impl_save! {
     |schema| schema.edge::<T>("Weak"),
     |weak, saver| save_target(weak.upgrade(saver.mutator()), saver),
     |loader| {
-        let target = Option::load(loader)?;
+        let target = loader.in_cell(Option::load)?;
         load_cell(target, loader).map(Weak)
     }
 }
@@ -28,7 +28,7 @@ impl_save! {
     [T: ?Sized + SaveTarget<'gc>] WeakMember<'gc, T>,
     |schema| schema.edge::<T>("WeakMember"),
     |member, saver| save_target(member.get(saver.mutator()), saver),
-    |loader| match Option::load(loader)? {
+    |loader| match loader.in_cell(Option::load)? {
         None => Ok(WeakMember::null()),
         target => Ok(WeakMember(Member::new(load_cell(target, loader)?))),
     }
@@ -140,7 +140,7 @@ unsafe fn load_table<'gc, E: Save<'gc>>(
     loader: &mut Loader<'_, 'gc>,
     insert: impl FnOnce(Mutator<'gc>, LazyTable<'gc>, Vec<E>) -> Result<(), LoadError>,
 ) -> Result<LazyTable<'gc>, Failed> {
-    let (entries, table) = (Vec::<E>::load(loader)?, LazyTable::new());
+    let (entries, table) = (loader.in_cell(Vec::<E>::load)?, LazyTable::new());
     if !entries.is_empty() {
         let alias = loader.allocated(table.alias(loader.mutator()))?;
         // SAFETY: the caller's promise.

@@ -68,6 +68,32 @@ fn each_collection_travels_in_a_message() {
 }
 
 #[test]
+fn each_collection_is_saved_as_its_kind_of_std_collection_is() {
+    use std::collections::{BTreeMap, BTreeSet};
+    type Foreign<'gc> = (
+        (HashMap<u8, Gc<'gc, u8>>, IndexMap<u8, u8>),
+        (HashSet<u8>, IndexSet<u8>),
+        SmallVec<[Gc<'gc, u8>; 1]>,
+    );
+    type Std<'gc> = (
+        (BTreeMap<u8, Gc<'gc, u8>>, BTreeMap<u8, u8>),
+        (BTreeSet<u8>, BTreeSet<u8>),
+        Vec<Gc<'gc, u8>>,
+    );
+
+    Heap::new().mutate(|m| {
+        let shared = m.alloc(7);
+        let maps = ([(1, shared)].into(), [(2, 0), (1, 0)].into());
+        let all: Foreign = (maps, ([3].into(), [5, 4].into()), vec![shared; 2].into());
+        let snapshot = m.save(m.alloc(all)).unwrap();
+        let (maps, sets, small) = &*m.load::<Foreign>(&snapshot).unwrap();
+        assert!(Gc::ptr_eq(small[1], maps.0[&1]) && *small[0] == 7 && sets.0.contains(&3));
+        assert!(maps.1.keys().eq(&[2, 1]) && sets.1.iter().eq(&[5, 4]));
+        assert!(m.load::<Std>(&snapshot).unwrap().1.1.iter().eq(&[4, 5]));
+    });
+}
+
+#[test]
 fn sets_and_collections_of_plain_data_have_no_edges() {
     fn has_edges<'gc, T: Trace<'gc>>() -> bool {
         T::HAS_EDGES

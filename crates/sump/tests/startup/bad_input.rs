@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use sump::{Gc, GcMap, GcVec, Heap, Identity, LoadError, Save, Trace, WeakSet};
+use sump::{Gc, GcMap, GcVec, Heap, Identity, LoadError, Member, Save, Thin, Trace};
+use sump::{WeakSet, WithTail};
 
-use crate::sealed;
+use crate::forge::sealed;
 
 /// Loads a body of this fingerprint and these bytes, and expects a problem.
 macro_rules! assert_malformed {
@@ -97,6 +98,21 @@ fn a_repeated_key_is_refused() {
     assert_malformed!(GcMap<u8, ()>, "GcMap<u8, ()>", indexed, "repeated");
     assert_malformed!(GcMap<Identity<()>, ()>, "GcMap<Identity<()>, ()>", [0, 2, 0, 2], "repeated");
     assert_malformed!(WeakSet<u8>, "WeakSet<u8>", [0, 2, 0, 0, 7, 7], "repeated");
+}
+
+#[test]
+fn a_cycle_of_edges_that_are_in_no_cell_is_refused_before_a_key_is_hashed() {
+    #[derive(PartialEq, Eq, Hash, Trace, Save)]
+    struct List<'gc>(Option<Gc<'gc, List<'gc>>>);
+    #[derive(Trace, Save)]
+    struct Row<'gc>(Member<'gc, u8>, Thin<'gc, WithTail<(), Row<'gc>>>);
+
+    let schema = "GcMap<Gc<List>, ()>\nList = 0: Option<Gc<List>>;";
+    assert_malformed!(GcMap<Gc<List>, ()>, schema, [0, 1, 0, 1, 2], "cycle");
+    // The first object leads into a cycle of the next three.
+    assert_malformed!(GcMap<Gc<List>, ()>, schema, [0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 3], "cycle");
+    let schema = "Row\nRow = 0: Member<u8>; 1: Thin<WithTail<(), Row>>;";
+    assert_malformed!(Row, schema, [0, 0, 0, 1, 0, 2], "cycle");
 }
 
 #[test]

@@ -26,7 +26,7 @@ fn a_changed_byte_makes_a_file_foreign_or_newer_or_corrupt() {
         bytes[offset] ^= 2;
         match (offset, StartupSnapshot::read(&bytes[..])) {
             (0..8, Err(LoadError::Foreign))
-            | (8..12, Err(LoadError::Newer(_)))
+            | (8..12, Err(LoadError::Newer { .. }))
             | (12.., Err(LoadError::Corrupt)) => {}
             other => panic!("{other:?}"),
         }

@@ -4,10 +4,11 @@ use proptest::prelude::*;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use sump::Heap;
 
+use crate::forge::{body, sealed, values_start};
+use crate::stressed_heaps;
 use crate::world::World;
-use crate::{body, sealed, stressed_heaps};
 
-/// The files that each collector is given, unless `STARTUP_FUZZ_ROUNDS` asks for another number.
+/// The files that each collector is given.
 const ROUNDS: usize = 1500;
 
 fn mutate(bytes: &mut Vec<u8>, values: usize, rng: &mut TestRng) {
@@ -27,14 +28,12 @@ fn mutate(bytes: &mut Vec<u8>, values: usize, rng: &mut TestRng) {
 
 #[test]
 fn a_mutated_file_gives_an_error_or_a_sound_graph() {
-    let rounds = std::env::var("STARTUP_FUZZ_ROUNDS").map_or(ROUNDS, |it| it.parse().unwrap());
     let good = body(&Heap::new().mutate(|m| m.save(World::new(m))).unwrap());
-    // The fingerprint's length takes two bytes.
-    let values = 2 + usize::from(good[0] & 0x7f) + (usize::from(good[1]) << 7);
+    let values = values_start(&good);
     let mut rng = TestRng::deterministic_rng(RngAlgorithm::XorShift);
     let (mut loaded, mut refused) = (0, 0);
     // Heaps are replaced now and then, since some collectors never free these graphs.
-    for mut heap in (0..rounds.div_ceil(50)).flat_map(|_| stressed_heaps()) {
+    for mut heap in (0..ROUNDS.div_ceil(50)).flat_map(|_| stressed_heaps()) {
         for _ in 0..50 {
             let mut bytes = good.clone();
             (0..rng.random_range(1..4)).for_each(|_| mutate(&mut bytes, values, &mut rng));
@@ -48,5 +47,5 @@ fn a_mutated_file_gives_an_error_or_a_sound_graph() {
         heap.collect();
         heap.mutate(|m| m.load::<World>(&sealed(&good)).unwrap().check(m));
     }
-    assert!(loaded > rounds / 2 && refused > rounds / 2, "{loaded} loaded, {refused} refused");
+    assert!(loaded > ROUNDS / 2 && refused > ROUNDS / 2, "{loaded} loaded, {refused} refused");
 }

@@ -1,6 +1,7 @@
 //! What survives a round trip.
 
-use sump::{Collector, Gc, GcVec, Heap, Member, Save, StartupSnapshot, Trace, Weak, unsize};
+use sump::{Bytes, Collector, Gc, GcCell, GcMap, GcRefCell, GcVec, Heap, Member, Save};
+use sump::{StartupSnapshot, Trace, Weak, WeakMap, WeakMember, unsize};
 
 use crate::stressed_heaps;
 use crate::world::World;
@@ -81,6 +82,49 @@ fn long_chains_of_edges_and_of_vectors_need_no_stack() {
         });
     };
     std::thread::Builder::new().stack_size(256 << 10).spawn(round_trip).unwrap().join().unwrap();
+}
+
+#[test]
+fn any_cell_or_weak_edge_may_close_a_cycle_and_fixed_edges_may_share_a_target() {
+    #[derive(Default, Trace, Save)]
+    struct Knot<'gc> {
+        member: Member<'gc, Self>,
+        cell: GcCell<Option<Gc<'gc, Self>>>,
+        ref_cell: GcRefCell<Vec<(Member<'gc, Self>, Gc<'gc, Self>)>>,
+        vector: GcVec<'gc, Gc<'gc, Self>>,
+        map: GcMap<'gc, u8, Gc<'gc, Self>>,
+        weak: WeakMember<'gc, Self>,
+        notes: WeakMap<'gc, Self, u8>,
+        older: Vec<Gc<'gc, Self>>,
+    }
+
+    Heap::new().mutate(|m| {
+        let mut knots = Vec::new();
+        for _ in 0..4 {
+            let knot = m.alloc(Knot { older: knots.clone(), ..Knot::default() });
+            knot.member.set(m, Some(knot));
+            knot.cell.set(m, Some(knot));
+            knot.ref_cell.borrow_mut(m).push((Member::new(knot), knot));
+            knot.vector.push(m, knot);
+            knot.map.insert(m, 0, knot);
+            knot.weak.set(m, Some(knot));
+            knot.notes.insert(m, knot, 1);
+            knots.push(knot);
+        }
+        let last = m.load::<Knot>(&m.save(knots[3]).unwrap()).unwrap();
+        assert!(Gc::ptr_eq(last.older[2].older[0], last.older[0]));
+        assert!(Gc::ptr_eq(last.ref_cell.borrow(m)[0].1, last));
+    });
+}
+
+#[test]
+fn byte_strings_keep_their_contents_and_their_charge() {
+    let snapshot = Heap::new()
+        .mutate(|m| m.save(m.alloc([m.alloc_bytes([1, 2]), m.alloc_bytes([7; 1000])])).unwrap());
+    let mut heap = Heap::new();
+    let both = heap.mutate(|m| m.root(m.load::<[Gc<Bytes>; 2]>(&snapshot).unwrap()));
+    assert_eq!(heap.stats().external_bytes, 1000);
+    heap.mutate(|m| assert_eq!(both.get(m).map(|it| it.to_vec()), [vec![1, 2], vec![7; 1000]]));
 }
 
 #[test]

@@ -80,6 +80,44 @@ fn what_a_hook_changes_in_an_earlier_object_is_saved() {
 }
 
 #[test]
+fn an_object_that_a_hook_adds_to_an_earlier_one_has_its_own_hook_run_once() {
+    #[derive(Trace, Save)]
+    struct Slot<'gc>(Member<'gc, Heir<'gc>>);
+
+    #[derive(Trace, Save)]
+    #[save(before = Self::bequeath)]
+    struct Heir<'gc> {
+        slot: Gc<'gc, Slot<'gc>>,
+        forebear: Option<Gc<'gc, Heir<'gc>>>,
+        generation: u8,
+        runs: Cell<u8>,
+    }
+
+    impl<'gc> Heir<'gc> {
+        fn succeed(m: Mutator<'gc>, slot: Gc<'gc, Slot<'gc>>, generation: u8) {
+            let heir = Heir { slot, forebear: slot.0.get(), generation, runs: Cell::new(0) };
+            slot.0.set(m, Some(m.alloc(heir)));
+        }
+
+        fn bequeath(&self, m: Mutator<'gc>) -> Result<(), Infallible> {
+            self.runs.set(self.runs.get() + 1);
+            if self.generation < 3 {
+                Self::succeed(m, self.slot, self.generation + 1);
+            }
+            Ok(())
+        }
+    }
+
+    Heap::new().mutate(|m| {
+        let slot = m.alloc(Slot(Member::null()));
+        Heir::succeed(m, slot, 0);
+        let loaded = m.load::<Slot>(&m.save(slot).unwrap()).unwrap();
+        let line = std::iter::successors(loaded.0.get(), |heir| heir.forebear);
+        assert_eq!(Vec::from_iter(line.map(|heir| heir.runs.get())), [1; 4]);
+    });
+}
+
+#[test]
 fn a_hook_that_fails_gives_its_error() {
     Heap::new().mutate(|m| {
         let error = m.save(m.alloc([Module::new(m, "io"), Module::new(m, "busy")])).unwrap_err();

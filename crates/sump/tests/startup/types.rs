@@ -99,7 +99,7 @@ fn a_trait_object_is_found_by_its_name_in_whatever_list_the_program_has() {
         let loaded = m.load::<dyn Grown>(&snapshot).unwrap();
         assert_eq!(Gc::downcast::<first::Point>(loaded).unwrap().y, 2);
         let error = m.load::<dyn Shrunk>(&snapshot).unwrap_err();
-        assert!(matches!(error, LoadError::Unregistered(name) if name == "Point"));
+        assert!(matches!(error, LoadError::Unregistered { name, .. } if name == "Point"));
         let error = m.load::<dyn Changed>(&snapshot).unwrap_err();
         assert!(matches!(error, LoadError::ChangedType { name, .. } if name == "Point"));
     });

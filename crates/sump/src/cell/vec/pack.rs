@@ -11,8 +11,8 @@ use crate::{Gc, Member, Pack, Packer, Unpacker};
 // SAFETY: it is one member.
 unsafe impl<'gc, T: Pack<'gc>> Pack<'gc> for GcVec<'gc, T> {
     #[inline]
-    fn pack(&self, packer: &mut Packer<'gc>) {
-        self.buffer.pack(packer);
+    fn pack(this: &Self, packer: &mut Packer<'gc>) {
+        Pack::pack(&this.buffer, packer);
     }
 
     #[inline]

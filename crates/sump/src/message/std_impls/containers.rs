@@ -10,7 +10,7 @@ use crate::message::{Pack, Packer, Portable, Unpacker};
 pack! {
     [T: Pack<'gc>] Option<T>,
     |option, packer| {
-        option.is_some().pack(packer);
+        bool::pack(&option.is_some(), packer);
         option.iter().for_each(|value| T::pack(value, packer));
     },
     |unpacker| bool::unpack(unpacker).then(|| T::unpack(unpacker))
@@ -19,7 +19,7 @@ pack! {
 pack! {
     [T: Pack<'gc>, E: Pack<'gc>] Result<T, E>,
     |result, packer| {
-        result.is_ok().pack(packer);
+        bool::pack(&result.is_ok(), packer);
         match result {
             Ok(value) => T::pack(value, packer),
             Err(error) => E::pack(error, packer),
@@ -52,7 +52,7 @@ pack!([T: ?Sized + Trace<'gc>] PhantomData<T>, |_, _| (), |_| PhantomData);
 
 #[inline]
 pub(super) fn pack_slice<'gc, T: Pack<'gc>>(values: &[T], packer: &mut Packer<'gc>) {
-    values.len().pack(packer);
+    usize::pack(&values.len(), packer);
     packer.elements(values);
 }
 
@@ -83,7 +83,7 @@ macro_rules! lists {
         pack! {
             [T: Pack<'gc>, $($params)*] $ty,
             |list, packer| {
-                list.len().pack(packer);
+                usize::pack(&list.len(), packer);
                 list.iter().for_each(|value| T::pack(value, packer));
             },
             |unpacker| Vec::<T>::unpack(unpacker).into_iter().collect()
@@ -100,7 +100,7 @@ fn pack_entries<'a, 'gc, K: Portable, V: Pack<'gc> + 'a>(
     packer: &mut Packer<'gc>,
 ) {
     packer.attach(Vec::from_iter(entries.clone().map(|(key, _)| key.clone())));
-    entries.for_each(|(_, value)| value.pack(packer));
+    entries.for_each(|(_, value)| V::pack(value, packer));
 }
 
 /// The keys are `'static`, so their `Hash` and `Ord` meet no unfinished object.

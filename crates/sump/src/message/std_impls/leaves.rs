@@ -94,7 +94,7 @@ macro_rules! atomics {
     ($($atomic:ident),+) => {$(
         pack! {
             [] atomic::$atomic,
-            |cell, packer| cell.load(atomic::Ordering::SeqCst).pack(packer),
+            |cell, packer| Pack::pack(&cell.load(atomic::Ordering::SeqCst), packer),
             |unpacker| Self::new(Pack::unpack(unpacker))
         }
     )+};

@@ -16,8 +16,7 @@ macro_rules! pack {
             $(const IS_VERBATIM: bool = $is_verbatim;)?
 
             #[inline]
-            fn pack(&self, $packer: &mut crate::Packer<'gc>) {
-                let $this = self;
+            fn pack($this: &Self, $packer: &mut crate::Packer<'gc>) {
                 $pack
             }
 

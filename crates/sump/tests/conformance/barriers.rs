@@ -230,6 +230,19 @@ write_test!(a_vector_may_be_written_while_out_of_its_ref_cell: GcRefCell<GcVec<E
     it.borrow(m).get(0).unwrap());
 
 #[test]
+fn the_buffer_that_a_vector_has_outgrown_keeps_nothing_alive() {
+    on_every_setup(|setup| {
+        let (mut heap, deaths) = (setup.heap(), Deaths::default());
+        let vector = heap.mutate(|m| m.root(m.alloc(vector_of(m, [m.alloc(deaths.token(0))]))));
+        heap.collect();
+        heap.mutate(|m| vector.get(m).reserve(m, 100));
+        deaths.assert_collected(&mut heap, []);
+        heap.mutate(|m| vector.get(m).clear(m));
+        deaths.assert_collected(&mut heap, [0]);
+    });
+}
+
+#[test]
 fn a_holder_may_die_after_a_write() {
     on_every_setup(|setup| {
         let (mut heap, deaths) = (setup.heap(), Deaths::default());

@@ -62,6 +62,18 @@ fn new_objects_survive_the_cycle() {
 }
 
 #[test]
+fn new_objects_that_no_hole_has_room_for_survive_the_cycle() {
+    in_every_phase(|point| {
+        let mut heap = point.setup.heap();
+        let phase = point.reach(&mut heap, ());
+        let ballast = ballast(&mut heap, 1, 256 * KIB);
+        finish(&mut heap, phase);
+        stir(&mut heap);
+        assert_eq!(ballast.check(&mut heap), 256 * KIB);
+    });
+}
+
+#[test]
 fn objects_that_minor_collections_promote_survive_the_cycle() {
     in_every_phase(|point| {
         check_new_objects(point, |_| (), |heap| (0..3).for_each(|_| stir(heap)))

@@ -1,6 +1,6 @@
 //! Roots that come and go while they are being scanned.
 
-use sump::{Gc, Mutator, Root};
+use sump::{Gc, Mutator, Root, Stack};
 
 use crate::fixtures::{Deaths, Node};
 use crate::stepping::{at_every_point, finish};
@@ -10,7 +10,7 @@ use crate::stepping::{at_every_point, finish};
 fn check_released<H>(
     count: u64,
     hold: for<'gc> fn(Mutator<'gc>, Vec<Gc<'gc, Node<'gc>>>) -> H,
-    release: for<'gc> fn(Mutator<'gc>, &mut H) -> Vec<Gc<'gc, Node<'gc>>>,
+    release: impl for<'gc> Fn(Mutator<'gc>, &mut H) -> Vec<Gc<'gc, Node<'gc>>>,
 ) {
     at_every_point(|point| {
         let (mut heap, deaths) = (point.setup.heap(), Deaths::default());
@@ -24,6 +24,24 @@ fn check_released<H>(
         drop(new);
         deaths.assert_collected(&mut heap, 0..count);
     });
+}
+
+/// [`check_released`] for nodes on a root stack, all of which `empty` takes off or overwrites.
+fn check_unstacked(empty: for<'gc> fn(&mut Stack<'_, 'gc, Option<Gc<'gc, Node<'gc>>>>)) {
+    check_released(
+        36,
+        |m, nodes| {
+            let stack = m.root_stack::<Option<Gc<Node>>>();
+            nodes.into_iter().for_each(|node| stack.open(m).push(Some(node)));
+            stack
+        },
+        |m, stack| {
+            let mut stack = stack.open(m);
+            let nodes = stack.as_slice().iter().flatten().copied().collect();
+            empty(&mut stack);
+            nodes
+        },
+    );
 }
 
 #[test]
@@ -53,26 +71,19 @@ fn an_object_survives_when_its_sendable_root_is_dropped() {
     );
 }
 
+/// Each way is tried alone, since one's barrier would hide the lack of another's.
 #[test]
 fn an_object_survives_when_it_leaves_a_root_stack() {
-    check_released(
-        100,
-        |m, nodes| {
-            let stack = m.root_stack::<Option<Gc<Node>>>();
-            nodes.into_iter().for_each(|node| stack.open(m).push(Some(node)));
-            stack
-        },
-        |m, stack| {
-            let mut stack = stack.open(m);
-            let nodes = stack.as_slice().iter().flatten().copied().collect();
-            stack.set(0, None);
-            stack.as_mut_slice()[1] = None;
-            stack.pop();
-            stack.truncate(2);
-            stack.resize(1000, None);
-            nodes
-        },
-    );
+    check_unstacked(|stack| while stack.pop().is_some() {});
+    check_unstacked(|stack| stack.truncate(0));
+    check_unstacked(|stack| stack.as_mut_slice().fill(None));
+    check_unstacked(|stack| (0..stack.len()).for_each(|index| stack.set(index, None)));
+    // The first write is to the card under the top one, and widens the window over both.
+    check_unstacked(|stack| {
+        stack.set(stack.len() - 10, None);
+        stack.truncate(0);
+        stack.resize(1000, None);
+    });
 }
 
 #[test]

@@ -1,5 +1,8 @@
 //! A mutable HTML DOM in a sump heap.
 //!
+//! This library is published only because the `sump` command runs it as a workload. It is no part of
+//! sump's API promise, and may change in any release. The `sump-dom` command's flags are kept.
+//!
 //! [`Node`] is the heap object, and a [`Mutator`](sump::Mutator) edits nodes through the [`Tree`]
 //! trait. The [`Parser`] and the [`workload`] know only that trait, so they also run on nodes
 //! that are managed some other way.

@@ -1,5 +1,6 @@
 //! The `sump-dom` binary, on pages as people save them and on bad input.
 
+use std::collections::BTreeSet;
 use std::process::{Command, Output, Stdio};
 
 use encoding_rs::{Encoding, ISO_2022_JP, KOI8_R, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
@@ -146,4 +147,12 @@ fn a_closed_pipe_ends_the_program_quietly() {
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+}
+
+#[test]
+fn its_flags_are_those_that_were_released() {
+    let help = sump_dom("--help").output().unwrap().stdout;
+    let words = str::from_utf8(&help).unwrap().split(|c: char| c != '-' && !c.is_alphanumeric());
+    let flags = BTreeSet::from_iter(words.filter(|word| word.starts_with("--")));
+    assert_eq!(flags, ["--encoding", "--help", "--version"].into());
 }

@@ -1,5 +1,8 @@
 //! A compiler and a register machine for Lox, the language of *Crafting Interpreters*.
 //!
+//! This library is published only because the `sump` command runs it as a workload. It is no part of
+//! sump's API promise, and may change in any release. The `sump-lox` command's flags are kept.
+//!
 //! A [`Program`] holds no edges, so it is compiled once and can run in any heap.
 //!
 //! ```

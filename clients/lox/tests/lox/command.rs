@@ -1,5 +1,6 @@
 //! The `sump-lox` binary, as a user runs it.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::process::{Command, Stdio};
 
@@ -67,4 +68,13 @@ fn a_closed_pipe_stops_an_endless_script() {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
     assert_fails(command.stdout(Stdio::from(writer)), 74, "Could not write the output");
+}
+
+#[test]
+fn its_flags_are_those_that_were_released() {
+    let (_directory, mut command) = lox("", "--help");
+    let help = command.output().unwrap().stdout;
+    let words = str::from_utf8(&help).unwrap().split(|c: char| c != '-' && !c.is_alphanumeric());
+    let flags = BTreeSet::from_iter(words.filter(|word| word.starts_with("--")));
+    assert_eq!(flags, ["--frames", "--help", "--limit", "--load", "--save", "--version"].into());
 }

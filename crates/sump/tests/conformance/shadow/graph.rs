@@ -2,12 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use proptest::sample::Index;
 use sump::{Finalizer, Gc, Mutator, Pinned, Root, Weak, WeakRoot};
 
 use super::model::{Fate, Id, Model};
 use super::node::{Kind, Node, Slot};
-use super::script::{Edit, Path};
+use super::script::{Choice, Edit, Path};
 use crate::fixtures::Deaths;
 
 pub type Pointer<'gc> = Gc<'gc, Node<'gc>>;
@@ -59,15 +58,13 @@ impl Graph {
 
     /// Follows `path` in both graphs, for as long as it has edges to follow.
     fn follow<'gc>(&self, m: Mutator<'gc>, path: &Path) -> Option<Pointer<'gc>> {
-        if self.roots.is_empty() {
-            return None;
-        }
-        let mut node = path.root.get(&self.roots).get(m);
-        assert_eq!(node.id, *path.root.get(&self.model.roots));
+        let root = path.root.among(self.roots.len())?;
+        let mut node = self.roots[root].get(m);
+        assert_eq!(node.id, self.model.roots[root]);
         for turn in &path.turns {
             let edges = Vec::from_iter(self.model.edges(node.id));
-            if !edges.is_empty() {
-                let &(slot, target) = turn.get(&edges);
+            if let Some(edge) = turn.among(edges.len()) {
+                let (slot, target) = edges[edge];
                 node = node.get(m, slot).expect("an edge is missing");
                 assert_eq!(node.id, target);
             }
@@ -95,11 +92,11 @@ impl Graph {
     }
 
     /// Clears one of a node's mutable edges, and returns its target.
-    fn cut<'gc>(&mut self, m: Mutator<'gc>, from: &Path, edge: &Index) -> Option<Pointer<'gc>> {
+    fn cut<'gc>(&mut self, m: Mutator<'gc>, from: &Path, edge: &Choice) -> Option<Pointer<'gc>> {
         let from = self.follow(m, from)?;
         let slots = self.model.edges(from.id).map(|(slot, _)| slot);
         let slots = Vec::from_iter(slots.filter(|&slot| slot != Slot::Fixed));
-        let slot = slots[choose(edge, slots.len())?];
+        let slot = slots[edge.among(slots.len())?];
         let target = from.get(m, slot);
         self.link(m, from, slot, None);
         target
@@ -145,7 +142,7 @@ impl Graph {
             Edit::Reallocate(path) => self.follow(m, path)?.reallocate(m),
             Edit::Root(path) => self.root(m, self.follow(m, path)?),
             Edit::Unroot(which) => {
-                let index = choose(which, self.roots.len())?;
+                let index = which.among(self.roots.len())?;
                 self.roots.swap_remove(index);
                 self.model.roots.swap_remove(index);
             }
@@ -157,7 +154,7 @@ impl Graph {
                 self.model.weak.insert(from.id, (to.id, Fate::Faithful));
             }
             Edit::Upgrade(which) => {
-                let holder = *self.weak_roots.keys().nth(choose(which, self.weak_roots.len())?)?;
+                let holder = *self.weak_roots.keys().nth(which.among(self.weak_roots.len())?)?;
                 let node = self.upgrade(m, holder)?;
                 self.root(m, node);
             }
@@ -171,7 +168,7 @@ impl Graph {
             }
             Edit::Dissociate(which) => {
                 let [map, key] =
-                    self.associations.swap_remove(choose(which, self.associations.len())?);
+                    self.associations.swap_remove(which.among(self.associations.len())?);
                 let (map, key) = (map.get(m)?, key.get(m)?);
                 let value = map.map.remove(m, key).map(|value| *value);
                 assert_eq!(value.map(|it| it.id), self.model.entries.remove(&(map.id, key.id)));
@@ -196,7 +193,7 @@ impl Graph {
                 self.model.pins.push(node.id);
             }
             Edit::Unpin(which) => {
-                let index = choose(which, self.pins.len())?;
+                let index = which.among(self.pins.len())?;
                 let (pin, address) = self.pins.swap_remove(index);
                 assert_eq!(Gc::as_ptr(pin.get(m)).addr(), address, "a pinned node moved");
                 self.model.pins.swap_remove(index);
@@ -209,8 +206,4 @@ impl Graph {
         }
         Some(())
     }
-}
-
-fn choose(which: &Index, among: usize) -> Option<usize> {
-    (among > 0).then(|| which.index(among))
 }

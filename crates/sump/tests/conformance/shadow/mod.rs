@@ -4,38 +4,15 @@ mod audit;
 mod graph;
 mod model;
 mod node;
+mod run;
 mod script;
-
-use std::cell::Cell;
 
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
-use sump::Heap;
 
-use self::graph::Graph;
+use self::run::{Progress, Run};
 use self::script::Step;
-use crate::load::{BATCH, Ballast, MIB, churn};
 use crate::setup::{Setup, for_seeded_cases, on_every_setup};
-
-/// Piles up survivors until the whole heap has been collected, or the pile is past all reason.
-fn press(heap: &mut Heap) {
-    let (before, mut ballast) = (heap.stats().major_collections, Ballast::default());
-    let most = if heap.collector().properties().frees_cycles { 64 } else { 1 };
-    for _ in 0..most {
-        assert!(ballast.grow(heap, MIB));
-        if heap.stats().major_collections > before {
-            break;
-        }
-    }
-    ballast.check(heap);
-}
-
-/// What safepoints did without a call to `collect`. If nothing, a script has tested little.
-#[derive(Default)]
-struct Progress {
-    died: Cell<bool>,
-    queued: Cell<bool>,
-}
 
 impl Progress {
     #[track_caller]
@@ -44,51 +21,10 @@ impl Progress {
     }
 }
 
-/// Runs `script` on a graph that starts as so many `trees`.
 fn run(setup: Setup, trees: usize, script: &[Step], progress: &Progress) {
-    let (mut heap, mut ballast) = (setup.heap(), Ballast::default());
-    let mut graph = heap.mutate(Graph::new);
-    heap.mutate(|m| (0..trees).for_each(|_| graph.plant(m)));
-
-    let (mut collected, mut trickled) = (0, 0);
-    let ending = [Step::Finalize(2), Step::Compare, Step::Collect, Step::Compare];
-    for step in script.iter().chain(&ending) {
-        match step {
-            Step::Mutate(edits) => {
-                heap.mutate(|m| edits.iter().for_each(|edit| _ = graph.edit(m, edit)));
-            }
-            Step::Churn => churn(&mut heap),
-            Step::Press => press(&mut heap),
-            Step::Trickle => {
-                trickled += BATCH;
-                if trickled % (8 * MIB) == 0 {
-                    ballast = Ballast::default();
-                }
-                ballast.grow(&mut heap, BATCH);
-            }
-            Step::Collect => {
-                progress.died.update(|died| died || graph.deaths.sorted().len() > collected);
-                heap.collect();
-                graph.check_deaths(setup, true);
-                collected = graph.deaths.sorted().len();
-                heap.mutate(|m| graph.finalize(m, setup, 2, true));
-            }
-            &Step::Finalize(period) => {
-                let queued = heap.mutate(|m| graph.finalize(m, setup, period, false));
-                progress.queued.update(|before| before || queued > 0);
-            }
-            Step::Compare => {
-                heap.verify().unwrap();
-                heap.mutate(|m| graph.compare(m));
-            }
-        }
-        // The check walks the whole model, which is too much for each of many short calls.
-        if trees == 0 || !matches!(step, Step::Mutate(_) | Step::Trickle) {
-            graph.check_deaths(setup, false);
-        }
-    }
-    drop(heap);
-    graph.deaths.assert_are(graph.model.mortals_outside(&Default::default()));
+    let mut run = Run::new(setup, setup.heap(), trees, progress);
+    script.iter().for_each(|step| run.step(step));
+    run.finish();
 }
 
 #[test]

@@ -150,6 +150,7 @@ impl<'gc> Node<'gc> {
     /// Moves every cell that can move, and changes no edge.
     pub fn reallocate(&self, m: Mutator<'gc>) {
         self.vector.shrink_to_fit(m);
+        self.members.shrink_to_fit(m);
         self.members.reserve(m, self.members.capacity() - self.members.len() + 1);
         if let Some(owner) = self.owner {
             let clone = owner.members.borrow(m).clone();

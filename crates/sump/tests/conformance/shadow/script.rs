@@ -1,15 +1,24 @@
 //! The random programs. Any part of one can be left out, so a failure shrinks well.
 
 use proptest::prelude::*;
-use proptest::sample::Index;
 
 use super::node::{Kind, ROW, Slot};
+
+/// Picks one of however many things there turn out to be.
+#[derive(Clone, Copy, Debug)]
+pub struct Choice(pub u16);
+
+impl Choice {
+    pub fn among(self, count: usize) -> Option<usize> {
+        (count > 0).then(|| (usize::from(self.0) * count) >> u16::BITS)
+    }
+}
 
 /// A way to a node: a choice of root, and then choices of edge.
 #[derive(Clone, Debug)]
 pub struct Path {
-    pub root: Index,
-    pub turns: Vec<Index>,
+    pub root: Choice,
+    pub turns: Vec<Choice>,
 }
 
 #[derive(Clone, Debug)]
@@ -28,25 +37,25 @@ pub enum Edit {
     },
     Cut {
         from: Path,
-        edge: Index,
+        edge: Choice,
     },
     /// Cuts an edge and stores its target elsewhere, which is how an object hides from a marker.
     Move {
         from: Path,
-        edge: Index,
+        edge: Choice,
         to: Path,
         slot: Slot,
     },
     Reallocate(Path),
     Root(Path),
-    Unroot(Index),
+    Unroot(Choice),
     /// Points a node's weak edges at another.
     Watch {
         from: Path,
         to: Path,
     },
     /// Roots what some weak root still leads to.
-    Upgrade(Index),
+    Upgrade(Choice),
     /// Gives a key a new value in a node's weak map. The value has a fixed edge, perhaps.
     Associate {
         map: Path,
@@ -54,11 +63,11 @@ pub enum Edit {
         fixed: Option<Path>,
     },
     /// Takes an entry out of its map, if weak roots still lead to both, and roots the value.
-    Dissociate(Index),
+    Dissociate(Choice),
     Register(Path),
     Unregister(Path),
     Pin(Path),
-    Unpin(Index),
+    Unpin(Choice),
     Hash(Path),
 }
 
@@ -78,9 +87,12 @@ pub enum Step {
     Compare,
 }
 
+fn choice() -> impl Strategy<Value = Choice> {
+    any::<u16>().prop_map(Choice)
+}
+
 fn path() -> impl Strategy<Value = Path> {
-    (any::<Index>(), prop::collection::vec(any::<Index>(), 0..5))
-        .prop_map(|(root, turns)| Path { root, turns })
+    (choice(), prop::collection::vec(choice(), 0..5)).prop_map(|(root, turns)| Path { root, turns })
 }
 
 fn slot() -> impl Strategy<Value = Slot> {
@@ -105,21 +117,21 @@ fn edit() -> impl Strategy<Value = Edit> {
     prop_oneof![
         8 => add.prop_map(|(parent, slot, fixed, kind)| Edit::Add { parent, slot, fixed, kind }),
         4 => (path(), slot(), path()).prop_map(|(from, slot, to)| Edit::Link { from, slot, to }),
-        3 => (path(), any::<Index>()).prop_map(|(from, edge)| Edit::Cut { from, edge }),
-        3 => (path(), any::<Index>(), path(), slot())
+        3 => (path(), choice()).prop_map(|(from, edge)| Edit::Cut { from, edge }),
+        3 => (path(), choice(), path(), slot())
             .prop_map(|(from, edge, to, slot)| Edit::Move { from, edge, to, slot }),
         1 => path().prop_map(Edit::Reallocate),
         1 => path().prop_map(Edit::Root),
-        4 => any::<Index>().prop_map(Edit::Unroot),
+        4 => choice().prop_map(Edit::Unroot),
         3 => (path(), path()).prop_map(|(from, to)| Edit::Watch { from, to }),
-        1 => any::<Index>().prop_map(Edit::Upgrade),
+        1 => choice().prop_map(Edit::Upgrade),
         3 => (path(), path(), prop::option::of(path()))
             .prop_map(|(map, key, fixed)| Edit::Associate { map, key, fixed }),
-        1 => any::<Index>().prop_map(Edit::Dissociate),
+        1 => choice().prop_map(Edit::Dissociate),
         2 => path().prop_map(Edit::Register),
         1 => path().prop_map(Edit::Unregister),
         1 => path().prop_map(Edit::Pin),
-        2 => any::<Index>().prop_map(Edit::Unpin),
+        2 => choice().prop_map(Edit::Unpin),
         2 => path().prop_map(Edit::Hash),
     ]
 }

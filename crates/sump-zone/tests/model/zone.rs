@@ -1,16 +1,15 @@
 //! Random work in a zone and its scopes. Blocks keep apart and keep their contents, and the
 //! accounts are exact after every step.
 
-mod common;
-
 use std::alloc::Layout;
 use std::collections::BTreeMap;
 use std::ptr::NonNull;
 
-use common::{Backing, KIB, for_seeds, layout};
-use fastrand::Rng;
 use sump_zone::allocator_api2::alloc::Allocator;
 use sump_zone::{AccountingAllocator, Scope, Zone};
+
+use crate::Rng;
+use crate::common::{Backing, KIB, layout};
 
 /// Names a zone or an open scope.
 type Id = u64;
@@ -30,8 +29,9 @@ impl Block {
     }
 }
 
-struct Model {
-    rng: Rng,
+struct Model<'a> {
+    rng: &'a mut Rng,
+    last_id: Id,
     backing: Backing,
     allocator: AccountingAllocator,
     limit: usize,
@@ -44,7 +44,7 @@ fn rounded(layout: Layout) -> usize {
     layout.size().next_multiple_of(8)
 }
 
-impl Model {
+impl Model<'_> {
     fn any_layout(&mut self) -> Layout {
         let size = match self.rng.usize(..40) {
             0..4 => 0,
@@ -117,7 +117,8 @@ impl Model {
                 };
                 let moved = moved.cast();
                 Block { start: moved, ..block }.assert_intact(old.size().min(new.size()));
-                if moved == start {
+                // An empty block grows into a new one, which padding may bring to the same address.
+                if moved == start && (old.size() > 0 || new.size() == 0) {
                     self.recharge(target, rounded(old), rounded(new));
                 } else {
                     self.charge(target, new);
@@ -161,8 +162,8 @@ impl Model {
         for _ in 0..steps {
             match self.rng.usize(..16) {
                 0 if scopes.len() < 3 => {
-                    let (id, (_, parent)) =
-                        (self.rng.u64(1..), outer[self.rng.usize(..outer.len())]);
+                    self.last_id += 1;
+                    let (id, (_, parent)) = (self.last_id, outer[self.rng.usize(..outer.len())]);
                     self.used.insert(id, 0);
                     scopes.push((id, parent.scope()));
                 }
@@ -186,46 +187,40 @@ impl Model {
     }
 }
 
-#[test]
-fn blocks_and_accounts_survive_any_order_of_work() {
-    for_seeds(200, |rng| {
-        let backing = Backing::default();
-        let limit = if rng.bool() { usize::MAX } else { rng.usize(..400 * KIB) };
-        let pool_limit = rng.choice([0, 40 * KIB, usize::MAX]).unwrap();
-        let allocator = backing.options().limit(limit).pool_limit(pool_limit).build();
-        let options = Zone::builder().allocator(&allocator);
-        let mut zone = options.max_segment((8 * KIB) << rng.usize(..5)).build();
-        let (blocks, used) = Default::default();
-        let mut model = Model { rng: rng.fork(), backing, allocator, limit, blocks, used, peak: 0 };
-        for _ in 0..3 {
-            model.used.insert(0, 0);
-            model.work(&[(0, &zone)], 120);
-            model.forget(0);
-            zone.reset();
-            assert_eq!((zone.stats().used_bytes, zone.stats().wasted_bytes), (0, 0));
-        }
-        drop(zone);
-        model.check_accounts(&[]);
-        assert!(model.allocator.pooled_bytes() <= pool_limit);
-        drop(model.allocator);
-        assert_eq!(model.backing.live_bytes(), 0);
-    });
+pub fn any_work(rng: &mut Rng) {
+    let backing = Backing::default();
+    let limit = if rng.bool() { usize::MAX } else { rng.usize(..400 * KIB) };
+    let pool_limit = rng.choice([0, 40 * KIB, usize::MAX]).unwrap();
+    let allocator = backing.options().limit(limit).pool_limit(pool_limit).build();
+    let options = Zone::builder().allocator(&allocator);
+    let mut zone = options.max_segment((8 * KIB) << rng.usize(..5)).build();
+    let (blocks, used) = Default::default();
+    let mut model = Model { rng, last_id: 0, backing, allocator, limit, blocks, used, peak: 0 };
+    for _ in 0..3 {
+        model.used.insert(0, 0);
+        model.work(&[(0, &zone)], 120);
+        model.forget(0);
+        zone.reset();
+        assert_eq!((zone.stats().used_bytes, zone.stats().wasted_bytes), (0, 0));
+    }
+    drop(zone);
+    model.check_accounts(&[]);
+    assert!(model.allocator.pooled_bytes() <= pool_limit);
+    drop(model.allocator);
+    assert_eq!(model.backing.live_bytes(), 0);
 }
 
-#[test]
-fn a_round_that_repeats_stops_taking_more_memory() {
-    for_seeds(100, |rng| {
-        let sizes: Vec<_> = (0..60).map(|_| rng.usize(..64) << rng.usize(..11)).collect();
-        let mut zone = Zone::builder().max_segment((8 * KIB) << rng.usize(..5)).build();
-        for _ in 0..40 {
-            for sizes in sizes.chunks(6) {
-                let scope = zone.scope();
-                for (&size, zone) in sizes.iter().zip([&zone, &scope].iter().cycle()) {
-                    zone.alloc_layout(layout(size, 8));
-                }
+pub fn repeated_rounds(rng: &mut Rng) {
+    let sizes: Vec<_> = (0..60).map(|_| rng.usize(..64) << rng.usize(..11)).collect();
+    let mut zone = Zone::builder().max_segment((8 * KIB) << rng.usize(..5)).build();
+    for _ in 0..40 {
+        for sizes in sizes.chunks(6) {
+            let scope = zone.scope();
+            for (&size, zone) in sizes.iter().zip([&zone, &scope].iter().cycle()) {
+                zone.alloc_layout(layout(size, 8));
             }
-            zone.reset();
         }
-        assert!(zone.stats().reserved_bytes <= 4 * sizes.iter().sum::<usize>() + 256 * KIB);
-    });
+        zone.reset();
+    }
+    assert!(zone.stats().reserved_bytes <= 4 * sizes.iter().sum::<usize>() + 256 * KIB);
 }

@@ -153,8 +153,11 @@ impl Area {
 
     /// The kind that the area's space last gave it.
     pub fn kind(self) -> BlockKind {
-        // SAFETY: the handle is valid.
-        unsafe { Self::kind_at(self.start) }
+        if self.bytes == BLOCK_BYTES {
+            return self.block().kind();
+        }
+        // SAFETY: the area is part of a divided block.
+        unsafe { entry_at(self.start) }.kind
     }
 
     /// Changes the area's kind.

@@ -45,6 +45,14 @@ pub(crate) struct Ledger {
     pub list: AtomicU8,
 }
 
+// The small tables fit in the bitmaps of the two blocks that hold no objects.
+const _: () = {
+    let room = size_of::<Bitmap>() / BLOCKS_PER_CHUNK;
+    assert!(size_of::<(AtomicU8, AtomicU32, AtomicBool)>() <= room);
+    assert!(size_of::<Ledger>() <= room && size_of::<AtomicPtr<()>>() <= room);
+    assert!(size_of::<[Bitmap; BLOCKS_PER_CHUNK]>() <= BLOCK_BYTES);
+};
+
 /// A handle to a block that a space owns.
 ///
 /// A handle is valid until its block is released. The constructors are `unsafe` or private, and

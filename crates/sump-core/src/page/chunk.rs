@@ -53,7 +53,8 @@ impl Chunk {
     }
 
     pub(super) fn block(self, index: usize) -> Block {
-        // SAFETY: every index given here is of a block inside the chunk.
+        assert!(index < BLOCKS_PER_CHUNK);
+        // SAFETY: the block is inside the chunk.
         Block(unsafe { self.0.add(index * BLOCK_BYTES) })
     }
 }

@@ -33,7 +33,7 @@ impl Pauses {
     }
 
     /// The most processor time in one pause. Unlike [`longest`](Self::longest), it leaves out time
-    /// for which the system did not run the thread.
+    /// for which the system did not run the thread, except off Linux and with the `portable` feature.
     pub fn longest_cpu(&self) -> Duration {
         self.longest_cpu
     }

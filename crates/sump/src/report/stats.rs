@@ -36,7 +36,8 @@ pub struct Stats {
     pub pauses: Pauses,
     /// The time in [`collect`](crate::Heap::collect), which counts as no pause.
     pub collect_time: Duration,
-    /// The processor time of the collector's own threads.
+    /// The processor time of the collector's own threads. It is zero off Linux, and with the
+    /// `portable` feature.
     pub background_cpu: Duration,
 }
 

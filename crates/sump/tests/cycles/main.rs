@@ -3,7 +3,6 @@
 
 #[path = "../conformance/fixtures.rs"]
 mod fixtures;
-#[expect(dead_code, reason = "shared with the conformance suite")]
 #[path = "../support/load.rs"]
 mod load;
 #[path = "../support/panics.rs"]

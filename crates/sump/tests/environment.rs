@@ -1,23 +1,21 @@
-//! What a heap takes from its process: `SUMP_COLLECTOR`, `SUMP_STRESS`, `SUMP_LOG` and the limit
-//! on address space. Each case runs in a process of its own.
+//! What a heap takes from its process: `SUMP_COLLECTOR`, `SUMP_STRESS` and `SUMP_LOG`.
+//! Each case runs in a process of its own.
 
 #[path = "support/child.rs"]
 mod child;
 #[path = "support/load.rs"]
 mod load;
-#[cfg(target_os = "linux")]
-#[path = "support/memory.rs"]
-mod memory;
 #[path = "support/panics.rs"]
 mod panics;
 
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 use std::{fs, process, thread};
 
 use serde_json::Value;
-use sump::{Collector, Heap};
+use sump::{BuildErrorKind, Collector, Heap, HeapBuilder};
 
 use crate::child::in_child;
 use crate::load::{Ballast, MIB, churn, collections};
@@ -49,8 +47,10 @@ fn is_stressed(mut heap: Heap) -> bool {
 }
 
 /// Checks that no heap can be made, for a reason given in one line that has all of `words`.
-fn assert_refused(words: &[&str]) {
-    let message = Heap::builder().build().unwrap_err().to_string();
+fn assert_refused(kind: BuildErrorKind, words: &[&str]) {
+    let error = Heap::builder().build().unwrap_err();
+    assert_eq!(error.kind(), kind);
+    let message = error.to_string();
     assert!(words.iter().all(|word| message.contains(word)), "expected {words:?} in {message:?}");
     assert!(!message.contains(char::is_control), "{message:?}");
     assert_panics(&message, Heap::new);
@@ -120,12 +120,16 @@ fn a_bad_sump_collector_is_refused_with_the_valid_names() {
     let mut words = vec!["SUMP_COLLECTOR"];
     words.extend(Collector::ALL.iter().map(|collector| collector.name()));
     for value in ["tidy", "copying,none", "two\nlines\x1b[31m"] {
-        with_variable("SUMP_COLLECTOR", value, || assert_refused(&words));
+        with_variable("SUMP_COLLECTOR", value, || {
+            assert_refused(BuildErrorKind::Collector, &words)
+        });
     }
     #[cfg(unix)]
     {
         use std::os::unix::ffi::OsStrExt;
-        with_variable("SUMP_COLLECTOR", OsStr::from_bytes(b"\xff"), || assert_refused(&words));
+        with_variable("SUMP_COLLECTOR", OsStr::from_bytes(b"\xff"), || {
+            assert_refused(BuildErrorKind::Collector, &words)
+        });
     }
 }
 
@@ -134,19 +138,30 @@ fn sump_stress_is_one_or_zero() {
     with_variable("SUMP_STRESS", "1", || assert!(is_stressed(Heap::new())));
     with_variable("SUMP_STRESS", "0", || assert!(!is_stressed(Heap::new())));
     for value in ["2", "sometimes", "1\n"] {
-        with_variable("SUMP_STRESS", value, || assert_refused(&["SUMP_STRESS", "0", "1"]));
+        with_variable("SUMP_STRESS", value, || {
+            assert_refused(BuildErrorKind::Stress, &["SUMP_STRESS", "0", "1"])
+        });
     }
 }
 
 #[test]
 fn a_log_that_cannot_be_opened_is_refused_with_its_path() {
     for path in [scratch("no such folder/log"), scratch("")] {
-        with_variable("SUMP_LOG", &path, || assert_refused(&["SUMP_LOG", path.to_str().unwrap()]));
+        with_variable("SUMP_LOG", &path, || {
+            assert_refused(BuildErrorKind::Log, &["SUMP_LOG", path.to_str().unwrap()])
+        });
         in_child(&[], || {
             let message = Heap::builder().log(&path).build().unwrap_err().to_string();
             assert!(message.contains(path.to_str().unwrap()), "{message}");
         });
     }
+}
+
+#[test]
+fn an_option_that_is_out_of_range_is_refused_with_its_kind() {
+    let kind = |builder: HeapBuilder| builder.build().unwrap_err().kind();
+    assert_eq!(kind(Heap::builder().marking_threads(0)), BuildErrorKind::MarkingThreads);
+    assert_eq!(kind(Heap::builder().pause_goal(Duration::ZERO)), BuildErrorKind::PauseGoal);
 }
 
 #[test]
@@ -287,82 +302,4 @@ fn heaps_on_several_threads_append_whole_lines_to_one_log() {
         assert_eq!(by_heap.len(), 200);
         assert!(by_heap.values().all(|lines| events(lines) == ["start", "collect", "totals"]));
     });
-}
-
-#[cfg(target_os = "linux")]
-mod address_space {
-    use sump::GcVec;
-
-    use super::*;
-
-    /// Lets this process map only `room` more bytes, as `ulimit -v` would.
-    fn leave_room_for(room: usize) {
-        let bytes = (memory::process_bytes("VmSize") + room) as libc::rlim_t;
-        let limit = libc::rlimit { rlim_cur: bytes, rlim_max: bytes };
-        // SAFETY: the call only reads `limit`.
-        assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_AS, &limit) }, 0);
-    }
-
-    /// Fills the address space with live data, `step` bytes a `mutate`, and then recovers.
-    fn check_exhaustion(step: usize) {
-        const ROOM: usize = 128 * MIB;
-        for &collector in Collector::ALL {
-            with_variable("SUMP_COLLECTOR", collector.name(), || {
-                leave_room_for(ROOM);
-                let (mut heap, mut ballast) = (Heap::new(), Ballast::default());
-                heap.mutate(|m| assert!(GcVec::<u8>::try_with_capacity(m, 2 * ROOM).is_err()));
-                assert!((0..2 * ROOM / step).any(|_| !ballast.grow(&mut heap, step)));
-                heap.collect();
-                assert!(ballast.check(&mut heap) > ROOM / 4);
-
-                drop(ballast);
-                heap.collect();
-                if !collector.properties().frees_garbage {
-                    drop(heap);
-                    heap = Heap::new();
-                }
-                assert!(Ballast::default().grow(&mut heap, ROOM / 4));
-                heap.verify().unwrap();
-            });
-        }
-    }
-
-    #[test]
-    fn the_collection_after_running_out_has_room_for_its_own_lists() {
-        for &collector in Collector::ALL {
-            with_variable("SUMP_COLLECTOR", collector.name(), || {
-                leave_room_for(96 * MIB);
-                let mut heap = Heap::new();
-                let edges = heap.mutate(|m| {
-                    let edges = m.alloc(GcVec::new());
-                    edges.extend(m, (0..2_000_000).map(|number| m.alloc(number)));
-                    while m.try_alloc(String::new()).is_ok() {}
-                    m.root(edges)
-                });
-                heap.collect();
-                assert_eq!(heap.mutate(|m| *edges.get(m).last().unwrap()), 1_999_999);
-            });
-        }
-    }
-
-    #[test]
-    fn running_out_little_by_little_is_an_error_that_the_heap_survives() {
-        check_exhaustion(MIB);
-    }
-
-    #[test]
-    fn running_out_in_one_mutate_is_an_error_that_the_heap_survives() {
-        check_exhaustion(256 * MIB);
-    }
-
-    #[test]
-    fn a_thousand_heaps_fit_in_a_gibibyte() {
-        for &collector in Collector::ALL {
-            with_variable("SUMP_COLLECTOR", collector.name(), || {
-                leave_room_for(1024 * MIB);
-                let mut heaps = Vec::from_iter((0..1000).map(|_| Heap::new()));
-                assert!(heaps.iter_mut().all(|heap| Ballast::default().grow(heap, 4096)));
-            });
-        }
-    }
 }

@@ -46,7 +46,8 @@ fn the_helper_marks_the_heap_while_the_program_is_in_one_call() {
     heap.mutate(|_| wait_until("the whole list is marked", || on_helper.load(Relaxed) == 1));
     run_to_end_of_cycle(&mut heap);
     assert_eq!(on_helper.load(Relaxed), 1);
-    #[cfg(target_os = "linux")]
+    // The fallback has no clock for a thread's processor time.
+    #[cfg(all(target_os = "linux", not(feature = "portable")))]
     wait_until("the helper's time is counted", || !heap.stats().background_cpu.is_zero());
 }
 

@@ -53,7 +53,9 @@ fn two_marking_threads_find_what_one_does() {
         let before = heap.stats().traced_objects;
         heap.collect();
         let stats = heap.stats();
-        assert_eq!(stats.background_cpu.is_zero(), threads == 1);
+        // The fallback has no clock for a thread's processor time.
+        let has_clock = cfg!(all(target_os = "linux", not(feature = "portable")));
+        assert_eq!(stats.background_cpu.is_zero(), threads == 1 || !has_clock);
         churn(&mut heap);
         heap.verify().unwrap();
         (stats.traced_objects - before, stats.live_bytes, breadth_first(&mut heap, &tree).len())

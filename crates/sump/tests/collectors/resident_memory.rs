@@ -10,7 +10,8 @@ use crate::memory::process_bytes;
 /// Fills a heap with small objects and a large one, lets them die, and checks that most of their
 /// memory has left the process after `release`.
 fn check_release(collector: Collector, release: fn(Heap) -> Option<Heap>) {
-    in_child(&[], || {
+    // The fallback frees its chunks to `malloc`, which keeps them unless it is told otherwise.
+    in_child(&[("MALLOC_MMAP_THRESHOLD_", "131072".as_ref())], || {
         let start = process_bytes("VmRSS");
         let (mut heap, mut small) = (heap_with(collector), Ballast::default());
         assert!((0..128).all(|_| small.grow(&mut heap, MIB)));

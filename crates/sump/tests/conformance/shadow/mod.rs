@@ -44,6 +44,11 @@ fn a_large_heap_agrees_with_its_model_through_many_short_calls() {
         let script = script::short_calls(steps).new_tree(&mut TestRunner::deterministic());
         let progress = Progress::default();
         run(setup, trees, &script.unwrap().current(), &progress);
-        progress.assert_made(setup);
+        // Slices are bounded by time, so on a slow machine no cycle need end before a `Finalize`.
+        if !setup.stress && setup.collector.properties().bounds_pauses {
+            assert!(progress.died.get());
+        } else {
+            progress.assert_made(setup);
+        }
     });
 }

@@ -77,3 +77,15 @@ fn soak(time: Duration) {
     // A peak also depends on the longest time for which the system did not run a helper thread.
     assert!(peaks[4] <= peaks[1] + peaks[1] / 2 + 4, "{collector}'s peak has grown");
 }
+
+/// A tiny pause goal stands for a machine so busy that a slice gets little done.
+#[test]
+fn lxr_stays_in_bounds_when_its_slices_cannot_keep_up() {
+    let heap = Heap::builder().collector(Collector::Lxr).marking_threads(1);
+    let heap = heap.pause_goal(Duration::from_micros(1)).build().unwrap();
+    let mut world = World::new(heap, PLACES, 1).unwrap();
+    for _ in 0..300 {
+        world.churn(1000);
+        assert!(world.heap.stats().live_bytes < 140 * MIB);
+    }
+}

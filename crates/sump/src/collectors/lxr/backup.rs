@@ -26,8 +26,9 @@ pub(super) struct Backup {
     phase: Option<Box<Phase>>,
     /// What has asked for the trace that is next or in progress, if anything.
     asked_by: Option<Request>,
-    /// The heap's bytes when the trace began, less those that it has freed.
+    /// The heap's bytes when the trace began, and those that it has freed.
     snapshot_bytes: usize,
+    freed_bytes: usize,
     own_steps: usize,
     helped_steps: usize,
 }
@@ -40,6 +41,7 @@ impl Backup {
             phase: None,
             asked_by: None,
             snapshot_bytes: 0,
+            freed_bytes: 0,
             own_steps: 0,
             helped_steps: 0,
         }
@@ -110,7 +112,10 @@ impl Backup {
             // SAFETY: the caller's promise.
             unsafe { self.begin(cx, counts, bytes) };
         }
-        let debt = self.pacer.debt(bytes, self.own_steps + self.helped_steps);
+        // What the sweep frees must not count against what has been allocated, or a sweep that only
+        // keeps pace is never overdue, and each trace starts in a larger heap than the last.
+        let grown_to = bytes.saturating_add(self.freed_bytes);
+        let debt = self.pacer.debt(grown_to, self.own_steps + self.helped_steps);
         let slice = match (request, self.asked_by) {
             (Request::Step(_), _) if starts => None,
             (Request::Step(steps), _) => {
@@ -176,6 +181,7 @@ impl Backup {
             && !matches!(self.asked_by, Some(Request::Step(_)));
         self.pacer.start(bytes);
         (self.snapshot_bytes, self.own_steps, self.helped_steps) = (bytes, 0, 0);
+        self.freed_bytes = 0;
         counts.buffer = Region::EMPTY;
         // SAFETY: every object is held, armed and unmarked, and new ones are black from here on.
         let marking = unsafe {
@@ -216,10 +222,11 @@ impl Backup {
             }
         };
         self.own_steps += steps_before - steps.left();
-        self.snapshot_bytes = self.snapshot_bytes.saturating_sub(size_before - size(counts, cx));
+        self.freed_bytes += size_before - size(counts, cx);
         if progress == Progress::Done {
             let steps = self.own_steps + self.helped_steps;
-            self.pacer.finish(size_before, self.snapshot_bytes, steps, self.helped_steps);
+            let live = self.snapshot_bytes.saturating_sub(self.freed_bytes);
+            self.pacer.finish(size_before, live, steps, self.helped_steps);
             (self.phase, self.asked_by) = (None, None);
         }
         progress

@@ -1,6 +1,6 @@
 //! The possible roots of garbage cycles: objects that have lost an edge, and still have one.
 //!
-//! An edge that is fixed at allocation points to an older object, so every cycle has a cell in it.
+//! An edge that is fixed at allocation can close no cycle, so every cycle has a cell in it.
 //! An object from which no cell can be reached is *acyclic*, and is never a candidate. Rust cannot
 //! tell that of a recursive type while it compiles, so each object is asked, at most once.
 

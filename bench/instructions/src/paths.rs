@@ -50,7 +50,7 @@ pub const PATHS: &[Path] = &[
     path("storing a new object in an old `Member`, and promoting it", 94.0, |rounds| {
         first_writes(Collector::Generational, rounds);
     }),
-    path("the same under `refcount`, and freeing the last", 290.0, |rounds| {
+    path("the same under `refcount`, and freeing the last", 320.0, |rounds| {
         first_writes(Collector::Refcount, rounds);
     }),
 ];

@@ -42,14 +42,7 @@ fn a_varied_heap_that_fills_an_address_space_of_any_size_loses_no_object() {
                 let Ok(mut world) = World::new(heap, 1024, room as u64) else {
                     return assert!(room < 9 * MIB);
                 };
-                world.fill();
-                let mut ballast = Ballast::default();
-                while ballast.grow(&mut world.heap, 512 * KIB) {
-                    world.churn(16);
-                }
-                world.churn(16);
-                ballast.check(&mut world.heap);
-                world.check();
+                let _ballast = world.exhaust(512 * KIB, 16);
 
                 leave_room_for(1024 * MIB);
                 world.refusals = 0;

@@ -9,6 +9,7 @@ use sump::{AllocError, AllocErrorKind, Gc, GcVec, Heap, LoadError, Mutator, Pinn
 use sump::{SendRoot, Trace, WeakMap, WeakRoot};
 
 use crate::item::{Item, Shape, Token};
+use crate::load::Ballast;
 
 #[derive(Trace)]
 struct Table<'gc> {
@@ -68,6 +69,20 @@ impl World {
             let index = self.model.random.below(self.model.places.len());
             self.step(index);
         }
+    }
+
+    /// Fills the world, adds `bytes` of ballast between each `steps` until that is refused, and
+    /// checks that nothing was lost.
+    pub fn exhaust(&mut self, bytes: usize, steps: usize) -> Ballast {
+        self.fill();
+        let mut ballast = Ballast::default();
+        while ballast.grow(&mut self.heap, bytes) {
+            self.churn(steps);
+        }
+        self.churn(16);
+        ballast.check(&mut self.heap);
+        self.check();
+        ballast
     }
 
     fn step(&mut self, index: usize) {

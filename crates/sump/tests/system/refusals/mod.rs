@@ -183,14 +183,7 @@ fn a_pool_of_any_size_that_cannot_grow_loses_no_object() {
                 Request::Map.failing(0..usize::MAX, || {
                     world = World::new(heap.build().unwrap(), 64, blocks as u64).ok();
                     let Some(world) = &mut world else { return };
-                    world.fill();
-                    let mut ballast = Ballast::default();
-                    while ballast.grow(&mut world.heap, 128 * KIB) {
-                        world.churn(4);
-                    }
-                    world.churn(16);
-                    ballast.check(&mut world.heap);
-                    world.check();
+                    world.exhaust(128 * KIB, 4);
                 });
                 world.map_or_else(|| assert!(blocks < 3), recover);
             }

@@ -1,4 +1,7 @@
 //! What the optional features add. Run with `--all-features`.
 
+#[path = "../support/child.rs"]
+mod child;
+
 mod collections;
 mod events;

@@ -10,6 +10,8 @@ mod libc_calls;
 
 use std::ops::Range;
 use std::path::Path;
+use std::thread;
+use std::time::Duration;
 
 use libc_calls::Request;
 use sump::{AllocErrorKind, BuildErrorKind, Collector, GcVec, Heap, Root};
@@ -73,6 +75,10 @@ fn fail_in_turn(request: Request, quick: usize) {
             let mut run = |failing: Range<usize>| {
                 eprintln!("{collector}, with {request:?} failing at {failing:?}");
                 let _hog = (request == Request::Map).then(Hog::new);
+                if request == Request::Read {
+                    // The only reads are of resident memory, which a process logs once in this time.
+                    thread::sleep(Duration::from_millis(100));
+                }
                 let mut world = None;
                 let count = request
                     .failing(failing.clone(), || world = live(collector, &log, failing.start));
